@@ -1,0 +1,96 @@
+"""Install the course into .venv and open it.
+
+    python3 start.py          open JupyterLab at the first lesson; other flags go to JupyterLab
+    python3 start.py test     run pytest and nbval; other arguments go to pytest
+    python3 start.py setup    install all that the course and its tests need, and stop
+
+Only the standard library is used, in syntax that any Python 3 from 3.5 can still read.
+"""
+
+import sys
+
+if sys.version_info < (3, 11):
+    sys.exit(
+        "This course needs Python 3.11 or later, and this is Python %d.%d. "
+        "Get a newer one from https://www.python.org/downloads/." % sys.version_info[:2]
+    )
+
+import hashlib
+import os
+import signal
+import subprocess
+from pathlib import Path
+
+ROOT = Path(__file__).resolve().parent
+VENV = ROOT / ".venv"
+BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
+PYTHON = str(BIN / ("python.exe" if os.name == "nt" else "python"))
+LAB_CONFIG = ROOT / "helpers" / "aptness" / "_lab" / "jupyter_config.py"
+
+
+def fingerprint() -> str:
+    """Changes when the requirements do, or when the folder is moved."""
+    files = [(ROOT / name).read_bytes() for name in ("pyproject.toml", "requirements.lock")]
+    return hashlib.sha256(b"".join(files) + os.fsencode(ROOT)).hexdigest()
+
+
+def is_installed(part: str) -> bool:
+    stamp = VENV / ("installed-" + part)
+    return os.path.exists(PYTHON) and stamp.exists() and stamp.read_text() == fingerprint()
+
+
+def install(part: str) -> None:
+    """Install "course" or "test". The stamp is written last, so an interrupted install resumes."""
+    if is_installed(part) or is_installed("test"):
+        return
+    print("Installing into .venv. This takes a few minutes, the first time only.", flush=True)
+    pip = [PYTHON, "-m", "pip", "--disable-pip-version-check"]
+    if not os.path.exists(PYTHON) or subprocess.run([*pip, "-V"], capture_output=True).returncode:
+        require(
+            [sys.executable, "-m", "venv", str(VENV)],
+            "Python could not make .venv. On Debian or Ubuntu, install python3-venv first.",
+        )
+    target = ".[test,site]" if part == "test" else "."
+    require(
+        [*pip, "install", "--constraint", "requirements.lock", "--editable", target],
+        "The install did not finish. Check the network and run this again: it will resume.",
+    )
+    (VENV / ("installed-" + part)).write_text(fingerprint())
+
+
+def require(command: list[str], failure: str) -> None:
+    if subprocess.call(command, cwd=ROOT):
+        sys.exit(failure)
+
+
+def hand_over(arguments: list[str]) -> int:
+    """Run the environment's Python in place of this one."""
+    os.chdir(ROOT)
+    os.environ["PATH"] = str(BIN) + os.pathsep + os.environ.get("PATH", "")
+    if os.name != "nt":
+        os.execv(PYTHON, [PYTHON, *arguments])
+    signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is for the child to answer
+    return subprocess.call([PYTHON, *arguments])
+
+
+def main(arguments: list[str]) -> int:
+    command = arguments[0] if arguments else ""
+    if command in ("-h", "--help"):
+        print(__doc__.rsplit("\n\n", 1)[0])
+        return 0
+    if command and not command.startswith("-") and command not in ("test", "setup"):
+        sys.exit("There is no command " + repr(command) + ". Use test, setup, or none at all.")
+    install("test" if command in ("test", "setup") else "course")
+    if command == "setup":
+        return 0
+    if command == "test":
+        return hand_over(["-m", "pytest", *arguments[1:]])
+    first = "--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb"
+    return hand_over(["-m", "jupyterlab", "--config=" + str(LAB_CONFIG), first, *arguments])
+
+
+if __name__ == "__main__":
+    try:
+        sys.exit(main(sys.argv[1:]))
+    except KeyboardInterrupt:
+        sys.exit("\nStopped. Run this again to carry on.")

@@ -1,0 +1,1 @@
+"""``diagnose``: screens for each departure, triage between them, remedies, and the report."""

@@ -1,0 +1,136 @@
+"""Explorers of power transformations."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special
+
+from .. import _boxcox
+from .._display import number
+from .._errors import AptnessError
+from .._fit import Fit
+from .._model import FitLike, diagnosable, lm
+from .._variables import only_predictor
+from ..plot._models import boxcox as draw_profile
+from ..plot._style import INK, titled
+from ._canvas import Canvas, padded
+from ._explorer import Explorer, slider, steps
+from ._panels import Cloud, QQPanel, ResidualPanel, unit_range
+
+_UNIT = (-0.08, 1.08)
+_LADDER = {
+    -2: "1/{}²",
+    -1: "1/{}",
+    -0.5: "1/√{}",
+    0: "log {}",
+    0.5: "√{}",
+    1: "{}",
+    2: "{}²",
+    3: "{}³",
+}
+
+
+def boxcox(fit: FitLike, *, shift: float = 0, bounds: tuple[float, float] = (-2, 2)) -> Explorer:
+    """Move the Box-Cox power. Control: ``lam``.
+
+    It shows the profile with its interval, the transformed fit, its residuals and their Q-Q plot.
+    ``result`` has ``lam``, ``sse``, ``loglik`` and ``inside``: whether λ is in the interval.
+    """
+    fit = diagnosable(fit)
+    profile = _boxcox.boxcox(fit, shift=shift, bounds=bounds)
+    name = only_predictor(fit)
+    x = None if name is None else fit.data[name].to_numpy(float)
+    reach = _reach(fit)
+
+    canvas = Canvas(4)
+    draw_profile(profile, ax=canvas.axes[0])
+    curve = canvas.panel(0, "Profile", "λ", "Log-likelihood")
+    low, high = curve.get_ylim()
+    curve.set_ylim(low, high + 0.12 * (high - low))
+    marker, caption = canvas.line(curve, INK, marker="D", ms=9), canvas.caption(curve)
+    across = ("Fitted (0 to 1)", _UNIT) if x is None else (titled(fit.data, name), padded(x))
+    data = canvas.panel(1, "Transformed fit", across[0], "New Y (0 to 1)", across[1], _UNIT)
+    cloud, line = Cloud(canvas, data, fit.n), canvas.line(data)
+    residuals = ResidualPanel(canvas, 2, fit.n, "Residuals", "Fitted (0 to 1)", _UNIT, reach)
+    qq = QQPanel(canvas, 3, fit.n, reach)
+    along = None if x is None else np.argsort(x)[np.linspace(0, fit.n - 1, 200).astype(int)]
+    best = profile.loglik(profile.lam)
+
+    def update(lam: float) -> tuple[Any, list[str]]:
+        lam = round(lam, 10) + 0.0
+        refit, loglik, sse = profile.refit(lam), profile.loglik(lam), profile.sse(lam)
+        e, fitted = refit._e / refit.sigma, unit_range(refit._fitted)
+        on_y_scale = (refit._fitted - refit._y.min()) / np.ptp(refit._y)
+        at = fitted if x is None else x
+        rows = [fitted.argmin(), fitted.argmax()] if along is None else along
+        cloud.show(at, unit_range(refit._y))
+        line.set_data(at[rows], on_y_scale[rows])
+        residuals.show(fitted, e)
+        qq.show(e)
+        marker.set_data([lam], [loglik])
+        caption.set_text(f"λ = {lam:.2f}")
+        inside = bool(profile.ci[0] <= lam <= profile.ci[1])
+        return {"lam": lam, "sse": sse, "loglik": loglik, "inside": inside}, [
+            f"λ = {lam:.2f}: SSE of the scaled response {number(sse, 7)}, log-likelihood "
+            f"{max(best - loglik, 0):.2f} below its peak at λ̂ = {profile.lam:.3f}.",
+            f"This λ is {'inside' if inside else 'outside'} the 95% interval, "
+            f"{profile.ci[0]:.3f} to {profile.ci[1]:.3f}.",
+        ]
+
+    start = float(np.clip(1, *bounds))
+    controls = {"lam": slider("λ", start, *bounds, 0.05, layout={"width": "600px"})}
+    alt = "The Box-Cox profile, and the fit, residuals and Q-Q plot at the chosen λ."
+    return Explorer(alt, controls, canvas, update)
+
+
+def transform(fit: FitLike) -> Explorer:
+    """Climb the ladder of powers for one predictor and for Y. Controls: ``x_power``, ``y_power``.
+
+    Power 0 is the logarithm. A zero allows only positive powers, and a negative value none.
+    ``result`` has the two powers and ``fit``, the straight line through the transformed data.
+    """
+    fit = diagnosable(fit)
+    name = only_predictor(fit)
+    if name is None:
+        raise AptnessError("transform needs one numeric predictor. For Y alone use explore.boxcox.")
+    x, y = fit.data[name].to_numpy(float), fit._y
+    canvas = Canvas(3)
+    data = canvas.panel(0, "Transformed data", "New X (0 to 1)", "New Y (0 to 1)", _UNIT, _UNIT)
+    cloud, line = Cloud(canvas, data, fit.n), canvas.line(data)
+    residuals = ResidualPanel(canvas, 1, fit.n, "Residuals", "New X (0 to 1)", _UNIT, _reach(fit))
+    qq = QQPanel(canvas, 2, fit.n, _reach(fit))
+    errors = {"weights": fit._whiten.weights}
+    if fit._whiten.cholesky is not None:
+        errors = {"cov": fit._whiten.cholesky @ fit._whiten.cholesky.T}
+
+    def update(x_power: float, y_power: float) -> tuple[Any, list[str]]:
+        u, v = _raised(x, x_power), _raised(y, y_power)
+        refit = diagnosable(lm("y ~ x", {"x": u, "y": v}, **errors))
+        cloud.show(u, v)
+        line.set_data([0, 1], np.cumsum(refit._b))
+        residuals.show(u, refit._e / refit.sigma)
+        qq.show(refit._e / refit.sigma)
+        pair = f"{_LADDER[y_power].format(fit.response)} against {_LADDER[x_power].format(name)}"
+        lines = [f"{pair}: R² = {refit.r2:.4f}. Compare R² only under one power of Y.", *limits]
+        if min(x_power, y_power) < 0:
+            lines.append("A negative power has its sign flipped, so that large values stay large.")
+        return {"x_power": x_power, "y_power": y_power, "fit": refit}, lines
+
+    controls, limits = {}, []
+    for symbol, label, values in (("X", name, x), ("Y", fit.response, y)):
+        low = values.min()
+        powers = [p for p in _LADDER if low > 0 or p == 1 or (low == 0 and p > 0)]
+        ladder = [(_LADDER[power].format(symbol), power) for power in powers]
+        controls[f"{symbol.lower()}_power"] = steps(f"Power of {symbol}", ladder, 1, 400)
+        if low <= 0:
+            limits.append(f"{label} is not always above 0, so its ladder is shorter.")
+    alt = "The data after the chosen powers of X and Y, with residuals and their Q-Q plot."
+    return Explorer(alt, controls, canvas, update)
+
+
+def _reach(fit: Fit) -> float:
+    return max(3.5, 1.1 * np.abs(fit._e).max() / fit.sigma)
+
+
+def _raised(values: Any, power: float) -> Any:
+    return unit_range(values if power == 1 else special.boxcox(values / values.mean(), power))

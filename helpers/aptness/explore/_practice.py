@@ -1,0 +1,120 @@
+"""Games for training the eye."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.patches import Rectangle
+
+from .._model import FitLike, diagnosable
+from .._puzzles import KINDS, evidence, puzzle
+from .._variables import FITTED, variable, varying_numbers
+from ..plot._marks import thinned, zero_line
+from ..plot._style import GREEN
+from ._canvas import Canvas, padded
+from ._explorer import Explorer, button, menu
+from ._simulated import ThreeViews
+
+_PANELS = 20
+_UNANSWERED = ("choose…", None)
+
+
+class _Rounds:
+    """The score of a game. A round's first guess counts, and a new round clears the guess."""
+
+    def __init__(self, guess: Any) -> None:
+        self._guess, self._round = guess, 0
+        self._right: dict[int, bool] = {}
+
+    def play(self, round_: int, guess: Any, truth: Any) -> dict[str, Any]:
+        if round_ != self._round:
+            self._round, self._guess.value, guess = round_, None, None
+        if guess is not None:
+            self._right.setdefault(round_, guess == truth)
+        return {
+            "round": round_ + 1,
+            "answer": None if guess is None else truth,
+            "correct": None if guess is None else guess == truth,
+            "score": sum(self._right.values()),
+            "played": len(self._right),
+        }
+
+
+def _score(state: dict[str, Any]) -> str:
+    return (
+        f"Round {state['round']}. Right at the first guess: {state['score']} of {state['played']}."
+    )
+
+
+def lineup(fit: FitLike, *, against: Any = FITTED, seed: int = 0) -> Explorer:
+    """Find the real residual plot among 19 simulated from the fitted model.
+
+    Controls: ``guess`` and the button ``next``. ``result`` has ``round``, ``score``, ``played``
+    and, once you have guessed, ``answer`` and ``correct``.
+    """
+    fit = diagnosable(fit)
+    x = varying_numbers(variable(fit, against))
+    canvas = Canvas(5, 4, height=4.8)
+    reach = 1.1 * max(np.abs(fit._e).max() / fit.sigma, np.sqrt(2 * np.log(fit.n)) + 1)
+    clouds = []
+    for i, ax in enumerate(canvas.axes):
+        ax.set(xticks=[], yticks=[], xlim=padded(x, share=0.14))
+        ax.text(0.02, 0.96, str(i + 1), transform=ax.transAxes, va="top", size=11)
+        zero_line(ax)
+        ax.set_ylim(-reach, reach)
+        clouds.append(canvas.dots(ax, 4 * min(fit.n, 400)))
+    canvas.say_thinned(400, fit.n)
+    box = canvas.moving(
+        canvas.figure.add_artist(Rectangle((0, 0), 1, 1, fill=False, color=GREEN, lw=4))
+    )
+    guess = menu("The real one is", [_UNANSWERED, *((str(i), i) for i in range(1, 21))], None)
+    rounds = _Rounds(guess)
+
+    def update(guess: int | None, next: int) -> tuple[Any, list[str]]:
+        rng = np.random.default_rng([seed, next])
+        real = int(rng.integers(_PANELS))
+        for i, cloud in enumerate(clouds):
+            e = fit._e if i == real else fit._qr.residual(rng.standard_normal(fit.n))
+            rows = thinned(x, e, most=400)
+            cloud.set_data(
+                x[rows], np.clip(e[rows] * np.sqrt(fit.df_resid / (e @ e)), -reach, reach)
+            )
+        state = rounds.play(next, guess, real + 1)
+        box.set(visible=state["answer"] is not None, transform=canvas.axes[real].transAxes)
+        verdict = {
+            None: "Which panel is unlike the others? Each shows residuals against the same values.",
+            True: f"Yes, it is {real + 1}. A blind guess finds it one time in {_PANELS}.",
+            False: f"It is {real + 1}. If it does not stand out, it is no evidence of trouble.",
+        }[state["correct"]]
+        return state, [verdict, _score(state)]
+
+    alt = "Twenty residual plots: one is real and the others are simulated from the fitted model."
+    return Explorer(alt, {"guess": guess, "next": button("New lineup")}, canvas, update)
+
+
+def mystery(*, n: int = 100, seed: int | None = None) -> Explorer:
+    """Name the hidden departure, or none, in one data set after another.
+
+    Controls and ``result`` are as in ``lineup``. Without a ``seed``, each game is different.
+    """
+    game = int(np.random.default_rng().integers(2**32)) if seed is None else seed
+    canvas = Canvas(3)
+    views = ThreeViews(canvas, n)
+    guess = menu("The departure is", [_UNANSWERED, *((kind, kind) for kind in KINDS)], None)
+    rounds = _Rounds(guess)
+    drawn: dict[int, Any] = {}
+
+    def update(guess: str | None, next: int) -> tuple[Any, list[str]]:
+        if next not in drawn:
+            rng = np.random.default_rng([game, next])
+            kind = str(rng.choice(KINDS))
+            drawn.clear()
+            drawn[next] = kind, views.show(puzzle(kind, n, rng))
+        kind, fit = drawn[next]
+        state = rounds.play(next, guess, kind)
+        if state["answer"] is None:
+            return state, ["What, if anything, is wrong with this fit?", _score(state)]
+        verdict = "Right." if state["correct"] else f"No, it is {kind}."
+        return state, [f"{verdict} {evidence(kind, fit)}", _score(state)]
+
+    alt = "Residuals of a mystery data set against X, in time order and on a normal Q-Q plot."
+    return Explorer(alt, {"guess": guess, "next": button("Next data set")}, canvas, update)

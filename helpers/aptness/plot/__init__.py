@@ -1,0 +1,44 @@
+"""Diagnostic plots. Each takes a fit and an optional ``ax``, and returns the Axes.
+
+A sheet of several plots returns the Figure. Plots of weighted and generalized fits show the
+whitened residuals. Above 20,000 cases a plot draws a sample and the extremes, and says so.
+"""
+
+from ._cases import added_variable, influence, leverage, partial_residual
+from ._distribution import box, dot, histogram, pp, qq
+from ._marks import label_cases
+from ._models import boxcox, lack_of_fit, scatter
+from ._residuals import lag, residuals, scale_location, sequence
+from ._sheets import four_in_one, four_plots
+from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, panels, show, use_style
+
+__all__ = [
+    "BLUE",
+    "GREEN",
+    "GREY",
+    "ORANGE",
+    "PURPLE",
+    "RED",
+    "added_variable",
+    "box",
+    "boxcox",
+    "dot",
+    "four_in_one",
+    "four_plots",
+    "histogram",
+    "influence",
+    "label_cases",
+    "lack_of_fit",
+    "lag",
+    "leverage",
+    "panels",
+    "partial_residual",
+    "pp",
+    "qq",
+    "residuals",
+    "scale_location",
+    "scatter",
+    "sequence",
+    "show",
+    "use_style",
+]

@@ -1,0 +1,78 @@
+"""Sheets of several plots: the ones R and Minitab draw, and the report's."""
+
+from typing import Any
+
+from matplotlib.figure import Figure
+
+from .._fit import Fit
+from .._model import FitLike, diagnosable
+from .._variables import FITTED
+from ._cases import leverage
+from ._distribution import histogram, qq
+from ._residuals import residuals, scale_location, sequence
+from ._style import panels
+
+
+def four_plots(fit: FitLike, *, label: Any = 3) -> Figure:
+    """R's sheet: residuals against fitted, normal Q-Q, scale-location, residuals against leverage.
+
+    The curves are lowess without R's robustness iterations, and the Q-Q line goes by the mean and
+    standard deviation where R's goes through the quartiles.
+    """
+    fit = diagnosable(fit)
+    axes = panels(2, 2)
+    residuals(fit, smooth=True, label=label, ax=axes[0]).set_title("Residuals against fitted")
+    qq(fit, kind="standardized", label=label, ax=axes[1]).set_title("Normal Q-Q")
+    scale_location(fit, label=label, ax=axes[2]).set_title("Scale-location")
+    leverage(fit, label=label, ax=axes[3]).set_title("Residuals against leverage")
+    return axes[0].figure
+
+
+def four_in_one(fit: FitLike, *, order: Any = None) -> Figure:
+    """Minitab's sheet: normal plot, versus fits, histogram, versus order.
+
+    Minitab turns its normal plot on its side, with percentages up the vertical axis.
+    """
+    fit = diagnosable(fit)
+    axes = panels(2, 2)
+    qq(fit, ax=axes[0]).set_title("Normal probability plot")
+    residuals(fit, ax=axes[1]).set_title("Versus fits")
+    histogram(fit, ax=axes[2]).set_title("Histogram")
+    sequence(fit, order=order, ax=axes[3]).set_title("Versus order")
+    return axes[0].figure
+
+
+def draw_report(figure: Figure, fit: Fit, suspect: str, order: str | None) -> None:
+    axes = _fixed_grid(figure, columns=3)
+    residuals(fit, smooth=True, label=2, ax=axes[0]).set_title("Residuals against fitted")
+    if suspect == FITTED:
+        histogram(fit, ax=axes[1]).set_title("Histogram")
+    else:
+        residuals(fit, against=suspect, smooth=True, ax=axes[1]).set_title("Against a predictor")
+    scale_location(fit, ax=axes[2]).set_title("Scale-location")
+    qq(fit, ax=axes[3]).set_title("Normal Q-Q")
+    leverage(fit, label=2, ax=axes[4]).set_title("Leverage")
+    sequence(fit, order=order, ax=axes[5]).set_title("In order")
+
+
+def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[Any]) -> None:
+    with_order = orders[0] is not None
+    rows = _fixed_grid(figure, columns=3 + with_order).reshape(2, -1)
+    for when, fit, order, axes in zip(("Before", "After"), fits, orders, rows, strict=True):
+        against = suspect if suspect in fit._design.variables else FITTED
+        residuals(fit, against=against, smooth=True, ax=axes[0]).set_title(f"{when}: residuals")
+        scale_location(fit, ax=axes[1]).set_title(f"{when}: spread")
+        qq(fit, ax=axes[2]).set_title(f"{when}: normal Q-Q")
+        if with_order:
+            sequence(fit, order=order, ax=axes[3]).set_title(f"{when}: in order")
+
+
+def _fixed_grid(figure: Figure, columns: int) -> Any:
+    """Two rows of Axes with fixed margins: an automatic layout would draw everything twice."""
+    figure.set_size_inches(11.5, 5.8)
+    figure.set_layout_engine("none")
+    margins = {"left": 0.08, "right": 0.985, "bottom": 0.1, "top": 0.94, "hspace": 0.5}
+    axes = figure.subplots(2, columns, gridspec_kw={**margins, "wspace": 0.115 * columns}).ravel()
+    for ax in axes:
+        ax.locator_params(nbins=4)
+    return axes

@@ -1,0 +1,49 @@
+"""Reading the committed lessons, for the tests."""
+
+import re
+from pathlib import Path
+
+import nbformat
+import pytest
+from nbclient import NotebookClient
+
+ROOT = Path(__file__).resolve().parents[1]
+LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
+each_topic = pytest.mark.parametrize(
+    "path", [path for path in LESSONS if 1 <= int(path.name[:2]) <= 13], ids=lambda path: path.stem
+)
+
+
+def read(path):
+    return nbformat.read(path, as_version=4)
+
+
+def cells(path, kind):
+    return [cell for cell in read(path).cells if cell.cell_type == kind]
+
+
+def slide_types(path):
+    return [cell.metadata.get("slideshow", {}).get("slide_type") for cell in read(path).cells]
+
+
+def outputs(path):
+    return [output for cell in cells(path, "code") for output in cell.outputs]
+
+
+def printed(some_outputs):
+    return "\n".join(o.get("text") or o.get("data", {}).get("text/plain", "") for o in some_outputs)
+
+
+def fenced(text, language):
+    return re.findall(rf"^```{language}\n(.*?)^```", text, re.DOTALL | re.MULTILINE)
+
+
+def elsewhere(path):
+    """The text of the closing section on other tools."""
+    text = "\n".join(cell.source for cell in cells(path, "markdown"))
+    return text.partition("## The same analysis elsewhere")[2]
+
+
+def run(notebook, folder):
+    return NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()

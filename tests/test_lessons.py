@@ -102,10 +102,10 @@ def test_the_r_for_other_tools_is_what_the_reference_script_ran(path):
     assert ran.get(path.stem) == "".join(fenced(elsewhere(path), "r")), "rerun tests/r/reference.R"
 
 
-@pytest.mark.parametrize(("name", "failures"), [("wrong_number", 1), ("wrong_html", 1)])
-def test_nbval_fails_a_deliberately_wrong_notebook(name, failures, tmp_path):
+@pytest.mark.parametrize("name", ["wrong_number", "wrong_html"])
+def test_nbval_fails_a_deliberately_wrong_notebook(name, tmp_path):
     copy = tmp_path / f"{name}.ipynb"
     copy.write_bytes((ROOT / "tests" / "wrong" / f"{name}.json").read_bytes())
     command = [sys.executable, "-m", "pytest", "-c", str(ROOT / "pyproject.toml"), str(copy)]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
-    assert f"{failures} failed, 1 passed" in done.stdout
+    assert "1 failed, 1 passed" in done.stdout

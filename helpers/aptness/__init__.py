@@ -26,6 +26,7 @@ from ._normality import (
 )
 from ._omitted import vif
 from ._published import published
+from ._reading.table import read
 from ._remedies import cochrane_orcutt, first_differences, huber, reweight, robust_se
 from ._result import TestResult
 from ._simulate import simulate
@@ -70,6 +71,7 @@ __all__ = [
     "plot",
     "published",
     "rank_correlation_test",
+    "read",
     "reweight",
     "robust_se",
     "rounded",

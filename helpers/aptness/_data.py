@@ -67,6 +67,7 @@ def _london_path() -> Path:
         for url in _LONDON_URLS:
             try:
                 with progress(None, "Downloading", total=1, unit="B", unit_scale=True) as bar:
+                    bar.reset = lambda: None  # pooch's closing reset would draw even a quick bar
                     fetch = pooch.HTTPDownloader(progressbar=bar, timeout=_TIMEOUT_SECONDS)
                     found = pooch.retrieve(url, _LONDON_SHA256, _LONDON_FILE, cache, None, fetch)
                 return Path(found)

@@ -122,6 +122,7 @@ def _parse(text: str) -> Any:
 def _parse_right(spelling: Spelling) -> Any:
     try:
         right = _parse(spelling.right)
+        idle = [term for rest, term in spelling.subtractions() if _removes_nothing(rest, term)]
     except (FormulaicError, SyntaxError) as error:
         raise AptnessError(
             f"The predictors {spelling.as_code(spelling.right)!r} cannot be read. Join terms with "
@@ -129,14 +130,16 @@ def _parse_right(spelling: Spelling) -> Any:
         ) from error
     if not len(right):
         raise AptnessError("The formula has no terms. Name a predictor, or write 'y ~ 1'.")
-    kept = spelling.used(" ".join(map(str, right)))
-    for alias, column in spelling.used(spelling.right).items():
-        if alias not in kept and spelling.right.count(alias) == 1:
-            raise AptnessError(
-                f"The minus sign removes {column}, which is not in the model. To use it, write "
-                f"+ before it; for a difference, write I(a - b)."
-            )
+    if idle:
+        raise AptnessError(
+            f"The minus sign removes {spelling.as_code(idle[0])}, which is not in the model. To "
+            "use it, write + before it; for a difference, write I(a - b)."
+        )
     return right
+
+
+def _removes_nothing(rest: str, term: str) -> bool:
+    return term not in ("0", "1") and _parse(f"{rest or 1}-{term}") == _parse(rest or "1")
 
 
 def _response_name(spelling: Spelling) -> str:

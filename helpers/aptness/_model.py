@@ -10,6 +10,7 @@ import pandas as pd
 from ._design import INTERCEPT, Design, build, plain_matrix, require_finite
 from ._errors import AptnessError
 from ._fit import Fit
+from ._spelling import right_side
 from ._whitening import Whitener, checked_weights, from_covariance
 
 # A Fit, or a fitted statsmodels OLS or WLS model.
@@ -37,7 +38,7 @@ def lm(formula: str, data: Any, *, weights: Any = None, cov: Any = None) -> Fit:
     usable = np.ones(len(table), bool) if w is None else w > 0
     design, y, response, keep = build(formula, table, usable)
     whiten = Whitener(None if w is None else w[keep]) if cov is None else from_covariance(cov, keep)
-    return Fit(design, y, response, formula.split("~", 1)[1].strip(), whiten)
+    return Fit(design, y, response, right_side(formula), whiten)
 
 
 def as_fit(fit: FitLike) -> Fit:
@@ -86,7 +87,7 @@ def _from_statsmodels(model: Any) -> Fit:
     right = " + ".join(variables if len(ones) else ["0", *variables]) or "1"
     frame = getattr(model.data, "frame", None)
     if isinstance(frame, pd.DataFrame) and isinstance(getattr(model, "formula", None), str):
-        right = model.formula.split("~", 1)[1].strip()
+        right = right_side(model.formula)
         used = frame.index.isin(labels)
         if len(frame) == len(y) + len(missing):
             used = ~np.isin(np.arange(len(frame)), missing)

@@ -99,17 +99,21 @@ def cochrane_orcutt(
     if iterations is not None and iterations < 1:
         raise AptnessError(f"iterations is {iterations}. Give 1 or more, or leave it out.")
     rows, order_name = ordering(fit, order)
-    X, y = fit._whiten(fit._design.X)[rows], fit._whiten(fit._y)[rows]
-    b, rho = fit._b, np.inf
-    for _ in progress(range(iterations or _MOST_ITERATIONS), "Cochrane-Orcutt"):
-        e = y - X @ b
-        previous, rho = rho, float((e[1:] @ e[:-1]) / (e[:-1] @ e[:-1]))
+    # Every round needs only inner products of these columns, which their R factor keeps. Q and e
+    # stand in for X and Y: they give the same residuals, and b then starts at 0.
+    columns = np.column_stack([fit._qr.Q, fit._e])[rows]
+    now, before = np.hsplit(np.linalg.qr(np.hstack([columns[1:], columns[:-1]]), mode="r"), 2)
+    b, rho = np.zeros(fit.p), np.inf
+    for _ in range(iterations or _MOST_ITERATIONS):
+        e_now, e_before = (part[:, -1] - part[:, :-1] @ b for part in (now, before))
+        previous, rho = rho, float((e_now @ e_before) / (e_before @ e_before))
         if abs(rho) >= 1:
             raise AptnessError(
                 f"The estimate of ρ is {rho:.3f}, and AR(1) errors need one between −1 and 1. "
                 "Check the mean for a curve, or use first_differences."
             )
-        b = QR.of(X[1:] - rho * X[:-1]).solve(y[1:] - rho * y[:-1])
+        filtered = now - rho * before
+        b = np.linalg.lstsq(filtered[:, :-1], filtered[:, -1])[0]
         if abs(rho - previous) < 1e-10:
             break
     else:

@@ -52,6 +52,10 @@ class TestResult(Shown):
         return self.pvalue <= self.alpha
 
     @property
+    def _in_brief(self) -> str:
+        return f"{self.symbol} = {number(self.statistic, 4)}, {p_phrase(self.pvalue)}"
+
+    @property
     def conclusion(self) -> str:
         """The decision, in plain words."""
         level = f"At the {100 * self.alpha:g}% level"

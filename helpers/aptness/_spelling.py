@@ -42,6 +42,23 @@ class Spelling:
         """Alias to column, for each column that the text mentions."""
         return {found[0]: self.columns[int(found[1])] for found in _ALIAS.finditer(text)}
 
+    def subtractions(self) -> Iterator[tuple[str, str]]:
+        """Each term that a minus sign takes out, after the terms that it is taken from."""
+        tokens = list(_with_depth(_TOKEN.findall(self.right)))
+        words = [token for token, _ in tokens]
+        depths = np.cumsum([(word == "(") - (word == ")") for word in words])
+        for i in (i for i, token in enumerate(tokens) if token == ("-", False)):
+            start = max(
+                (j + 2 for j in range(i) if depths[j] < depths[i]), default=min(depths[i], 1)
+            )
+            ends = (
+                j
+                for j in range(i + 1, len(words))
+                if depths[j] < depths[i]
+                or (depths[j] == depths[i] and words[j] in "+-" and not tokens[j][1])
+            )
+            yield _joined(words[start:i]), _joined(words[i + 1 : next(ends, None)])
+
     def as_typed(self, text: str) -> str:
         return _ALIAS.sub(lambda found: self.columns[int(found[1])], text)
 
@@ -52,6 +69,12 @@ class Spelling:
 def quoted(column: str) -> str:
     """A column's name as a formula needs it."""
     return column if column.isidentifier() and not keyword.iskeyword(column) else f"`{column}`"
+
+
+def right_side(formula: str) -> str:
+    """The predictors as they were typed."""
+    tilde = next(found for found in _TOKEN.finditer(formula) if found[0] == "~")
+    return formula[tilde.end() :].strip()
 
 
 def spell(formula: str, columns: list[str]) -> Spelling:

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from .._display import number, p_phrase
+from .._display import p_phrase
 from .._errors import AptnessError, listing
 from .._fit import Fit
 from .._independence import durbin_watson
@@ -82,8 +82,7 @@ def describe(kind: str, verdict: Verdict, fit: Fit, order: Any) -> Check:
     others = " and ".join(", ".join(NAMES[k] for k in verdict.allowed_for).rsplit(", ", 1))
     sentences = []
     if test is not None:
-        outcome = f"{test.symbol} = {number(test.statistic, 4)}, {p_phrase(test.pvalue)}"
-        sentences.append(f"{test.method}: {outcome}.")
+        sentences.append(f"{test.method}: {test._in_brief}.")
     if verdict.by_scale:
         if status == "found":
             sentences.append(f"Box-Cox test of λ = 1: {p_phrase(finding.pvalue)}.")

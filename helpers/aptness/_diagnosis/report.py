@@ -188,6 +188,10 @@ class Report(_Page):
             f"Influential cases (lesson 08): {cases}. "
             f"Collinear terms (lesson 09): {inflated or 'none'}."
         )
+        if self.fit.data.index.name is None and 0 in self.fit.data.index[:1].append(
+            self.fit.dropped
+        ):
+            blocks.append("Cases are named by their row labels, which count from 0.")
         title = f"Diagnosis of {self.fit.formula}, {self.fit.n:,} cases"
         return title, [*blocks, *self.fit.notes, *row_remarks(self.fit), _LIMITS]
 

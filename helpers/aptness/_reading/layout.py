@@ -1,0 +1,197 @@
+"""Finding the table in a text: its separator, its header and its first row of data."""
+
+import csv
+import re
+from collections import Counter
+from collections.abc import Collection, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from .._errors import AptnessError
+from .cells import is_mostly_numbers, marks_that_fit
+from .source import announce
+
+SPACES, WIDE_SPACES = " ", "  "
+_SEPARATORS = ["\t", ";", ",", "|", SPACES, WIDE_SPACES]
+_NO_SEPARATOR = "\x1f"
+_HEAD_ROWS, _HEAD_CHARACTERS = 150, 2_000_000
+
+Row = tuple[int, list[str]]  # its first line, counted from 1, and its cells
+
+
+@dataclass(frozen=True)
+class Layout:
+    text: str
+    sep: str
+    names: list[str]  # empty where a column has none
+    first_line: int
+    sample: list[list[str]]
+
+    def rows(self) -> Iterator[Row]:
+        return (row for row in rows_of(self.text, self.sep) if row[0] >= self.first_line)
+
+
+def rows_of(text: str, sep: str) -> Iterator[Row]:
+    """The rows that have something in them."""
+    lines: Iterator[str] = (found[0] for found in re.finditer(r".*\n|.+", text))
+    if sep == SPACES:
+        lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
+    reader, line = csv.reader(lines, delimiter=sep, skipinitialspace=True), 1
+    try:
+        for cells in reader:
+            if any(stripped := [cell.strip() for cell in cells]):
+                yield line, stripped
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise unclosed_quote(line) from error
+
+
+def unclosed_quote(line: int) -> AptnessError:
+    return AptnessError(f"A quotation mark near line {line} is never closed. Close or remove it.")
+
+
+def find_layout(
+    text: str, sep: str | None, header: bool | int | None, missing: Collection[str]
+) -> Layout:
+    if stated := re.match(r'\s*"?sep=(.)"?[,; \t]*\n', text, re.IGNORECASE):
+        sep, text = sep or stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
+    if not text or text.isspace():
+        raise AptnessError("The file is empty. Check that it was saved.")
+    if sep is not None and len(sep) != 1:
+        raise AptnessError(f"sep is {sep!r}. Give one character; a space stands for any spaces.")
+    sep = sep or _likeliest_separator(text[:_HEAD_CHARACTERS])
+    if sep == WIDE_SPACES:
+        text, sep = _wide_spaces_to_tabs(text), "\t"
+    head = list(islice(rows_of(text, sep), _HEAD_ROWS))
+    if not head:
+        raise AptnessError("The file has only separators in it. Check that it was saved.")
+    width = _usual_width(head)
+    if header is None:
+        names, data = _guess_header(head, width, sep, missing)
+    elif header is False:
+        names, data = [], head
+    else:
+        below = [row for row in head if row[0] >= header]
+        names, data = below[0][1] if below else [], below[1:]
+    if not data:
+        raise AptnessError(
+            "There are no rows of data below the header. Check the file, or header=."
+        )
+    if _has_row_names(names, width, data):
+        names = ["", *names]
+    elif len(_trimmed(names)) > width or 0 < len(names) < len(_trimmed(data[0][1])):
+        raise AptnessError(
+            f"The header has {len(names)} names, but line {data[0][0]} has {len(data[0][1])} "
+            "cells. Give the separator with sep=, or the header's line number with header=."
+        )
+    return Layout(text, sep, (names + [""] * width)[:width], data[0][0], [c for _, c in data])
+
+
+def _trimmed(cells: list[str]) -> list[str]:
+    return cells[: max((j + 1 for j, cell in enumerate(cells) if cell), default=0)]
+
+
+def _usual_width(rows: list[Row]) -> int:
+    """The commonest number of cells. Later rows win a tie, since titles come first."""
+    return Counter(len(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
+
+
+def _wide_spaces_to_tabs(text: str) -> str:
+    return re.sub(r"[ \t]{2,}", "\t", re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text))
+
+
+def _likeliest_separator(head: str) -> str:
+    """The separator that gives rows of one width and, among those, the most clean numbers."""
+    scores = {}
+    for sep in (sep for sep in _SEPARATORS if sep in head):
+        text = _wide_spaces_to_tabs(head[:100_000]) if sep == WIDE_SPACES else head
+        try:
+            rows = list(islice(rows_of(text, "\t" if sep == WIDE_SPACES else sep), 60))
+        except AptnessError:  # quotation marks pair up only under the right separator
+            continue
+        if rows and (width := _usual_width(rows)) > 1:
+            full = [cells for _, cells in rows if len(cells) == width]
+            cells = [cell for row in full for cell in row if cell]
+            numeric = sum(len(cell) for cell in cells if marks_that_fit(cell))
+            share = numeric / max(sum(map(len, cells)), 1)
+            stray = any(re.search(r"[\t;]|,$", row[0]) for row in full[-3:])
+            scores[sep] = round(share + len(full) / len(rows) - stray, 2)
+    best = max(scores, key=lambda sep: scores[sep] + 0.1 * (sep in "\t;,"), default=_NO_SEPARATOR)
+    if best == SPACES and scores[best] < 1.05 and "," not in head:
+        return _NO_SEPARATOR if WIDE_SPACES not in scores else WIDE_SPACES  # one column of phrases
+    return best
+
+
+def _guess_header(
+    head: list[Row], width: int, sep: str, missing: Collection[str]
+) -> tuple[list[str], list[Row]]:
+    """The header is the last row above the first that has a number in a column of numbers."""
+    full = [row for row in head if len(row[1]) == width]
+    body = [cells for _, cells in full[len(full) // 2 :]]
+    numeric = [
+        j for j in range(width) if is_mostly_numbers([c[j] for c in body if c[j] not in missing])
+    ]
+    if not numeric:
+        start = head.index(full[0])
+        return head[start][1], head[start + 1 :]
+
+    def is_data(row: Row) -> bool:
+        cells = [row[1][j] for j in numeric if j < len(row[1])]
+        if len(row[1]) < width - 1 or (len(row[1]) < width and sep == SPACES):
+            return False
+        years = [int(cell) for cell in cells if re.fullmatch(r"(19|20)\d\d", cell)]
+        if row is full[0] and len(years) == len(cells) > 1 and years == sorted(set(years)):
+            return any(re.fullmatch(r"(19|20)\d\d", body[-1][j]) for j in numeric)
+        return any(map(marks_that_fit, cells))
+
+    start = next(i for i, row in enumerate(head) if is_data(row) or row is full[-1])
+    # A row with no numbers is still data if they are all marked as missing.
+    while (
+        start > 1
+        and len(head[start - 1][1]) == width
+        and all(head[start - 1][1][j] in missing for j in numeric)
+    ):
+        start -= 1
+    above, data = (
+        [row for row in head[:start] if not row[1][0].startswith(("--", "=="))],
+        head[start:],
+    )
+    if not above:
+        return [], data
+    line, names = above[-1]
+    if (
+        width == 2
+        and len(names) == 1
+        and sep == ","
+        and all(c.lstrip("-").isdigit() for c in body[-1])
+    ):
+        raise AptnessError(
+            f"Line {data[0][0]}, {','.join(data[0][1])}, could be one number or two. For a decimal "
+            "comma pass sep=';'. For two columns pass sep=',' and header=True."
+        )
+    used = sum(any(cells[j] for cells in body) for j in range(width))
+    if (
+        len(above) > 1
+        and sep != SPACES
+        and 1 < used <= sum(map(bool, above[-2][1]))
+        and len(above[-2][1]) == width
+    ):
+        raise AptnessError(
+            f"Lines {above[-2][0]} and {line} both look like a header. Choose one with "
+            f"header={above[-2][0]} or header={line}, and delete any line of units below it."
+        )
+    if _has_row_names(names, width, data) or sum(map(bool, names)) > 1 or used == 1 or not names[0]:
+        return names, data
+    announce(f"Line {line} was taken for a title, and the columns are named V1, V2 and so on.")
+    return [], data
+
+
+def _has_row_names(names: list[str], width: int, data: list[Row]) -> bool:
+    """R's write.table puts a name or a number before each row, and no heading above those."""
+    firsts = [cells[0] for _, cells in data]
+    return (
+        0 < len(names) == width - 1
+        and any(cells[-1] for _, cells in data)
+        and len(set(firsts)) == len(firsts)
+        and (all(map(str.isdigit, firsts)) or not is_mostly_numbers(firsts))
+    )

@@ -1,0 +1,1 @@
+"""``aptness worksheets``: a data set and a notebook for each student, and one answer key."""

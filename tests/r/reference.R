@@ -1,0 +1,130 @@
+# Writes reference.json, the values that tests/test_against_r.py compares with, and runs the R
+# that closes each lesson. From the project's root:
+#
+#   apt-get install r-base-core r-cran-lmtest r-cran-car r-cran-mass r-cran-nortest \
+#     r-cran-tseries r-cran-nlme r-cran-sandwich r-cran-jsonlite
+#   Rscript tests/r/reference.R
+
+library(jsonlite)
+pdf(NULL)
+
+dataset <- function(name) read.csv(file.path("data", paste0(name, ".csv")))
+pair <- function(test) unname(c(test$statistic, test$p.value))
+last_row <- function(table, columns) unname(unlist(table[nrow(table), columns]))
+
+fit_values <- function(fit) {
+  s <- summary(fit)
+  list(coef = coef(fit), se = s$coefficients[, 2], p = s$coefficients[, 4], resid = resid(fit),
+       fitted = fitted(fit), sigma = s$sigma, r2 = s$r.squared, adj_r2 = s$adj.r.squared,
+       F = s$fstatistic[[1]])
+}
+
+deletion_values <- function(fit, w) {
+  regular <- hatvalues(fit) < 1
+  only <- function(values) as.matrix(values)[regular, ]
+  worst <- car::outlierTest(fit, cutoff = Inf, n.max = 1)
+  list(leverage = hatvalues(fit), rstandard = only(rstandard(fit)), rstudent = only(rstudent(fit)),
+       press = only(rstandard(fit, type = "predictive") / sqrt(w)),
+       cooks = only(cooks.distance(fit)), dffits = only(dffits(fit)),
+       covratio = only(covratio(fit)), dfbeta = only(dfbeta(fit)), dfbetas = only(dfbetas(fit)),
+       outlier_test = c(worst$rstudent, min(worst$bonf.p, 1, na.rm = TRUE)),
+       robust_se = if (all(regular)) sqrt(diag(sandwich::vcovHC(fit, "HC3"))))
+}
+
+# R's packages differ on weighted fits, so these run on the whitened residuals and design, and a
+# variance test's regressors stay the original predictors.
+residual_values <- function(X, y, w, by) {
+  wX <- sqrt(w) * X
+  wy <- sqrt(w) * y
+  white <- lm(wy ~ 0 + wX)
+  e <- resid(white)
+  yhat <- drop(X %*% coef(white))
+  Z <- X[, colnames(X) != "(Intercept)", drop = FALSE]
+  centre <- if (ncol(Z) < ncol(X)) mean(yhat) else 0  # the same test, better conditioned
+  high <- factor(by > median(by))
+  # Rounding makes exact ties equal, which floating point would otherwise break at random.
+  tied <- function(values) round(values / sigma(white), 10)
+  bp <- function(on, ...) pair(lmtest::bptest(white, varformula = ~on, data = list(on = on), ...))
+  dw <- function(...) pair(lmtest::dwtest(wy ~ 0 + wX, exact = TRUE, iterations = 200, ...))
+  levene <- function(center) unname(unlist(car::leveneTest(e, high, center = center)[1, 2:3]))
+  signs <- factor(e[abs(tied(e)) > 0] > 0)
+  list(
+    curvature_test = last_row(coef(summary(lm(wy ~ 0 + wX + I(sqrt(w) * (yhat - centre)^2)))), 3:4),
+    squared_residual_test = last_row(coef(summary(lm(I(e^2) ~ yhat))), 3:4),
+    brown_forsythe = pair(t.test(abs(e - ave(e, high, FUN = median)) ~ high, var.equal = TRUE)),
+    breusch_pagan = bp(Z), breusch_pagan_original = bp(Z, studentize = FALSE),
+    breusch_pagan_fitted = bp(yhat),
+    rank_correlation_test = with(cor.test(by, abs(tied(e)), method = "spearman", exact = FALSE),
+                                 c(estimate, p.value)),
+    "F ratio" = pair(var.test(e ~ high)), Bartlett = pair(bartlett.test(e, high)),
+    "Ansari-Bradley" = pair(suppressWarnings(ansari.test(tied(e) ~ high))),
+    "Fligner-Killeen" = pair(fligner.test(round(e / sigma(white) * 1e10), high)),
+    Levene = levene(mean), "Brown-Forsythe F" = levene(median),
+    shapiro_wilk = pair(shapiro.test(e)), lilliefors = pair(nortest::lillie.test(e)),
+    shapiro_francia = nortest::sf.test(e)$statistic,
+    chi_square_normality = pair(nortest::pearson.test(e)),
+    kolmogorov_smirnov = pair(suppressWarnings(ks.test(drop(scale(e)), "pnorm", exact = TRUE))),
+    durbin_watson = dw(), durbin_watson_less = dw(alternative = "less"),
+    durbin_watson_ordered = dw(order.by = by, alternative = "two.sided"),
+    runs_test = pair(tseries::runs.test(signs)),
+    lowess = with(lowess(by, e, iter = 0, delta = 0), y[!duplicated(x)])
+  )
+}
+
+model_values <- function(spec) {
+  d <- dataset(spec$data)
+  for (column in names(spec$blank)) d[spec$blank[[column]] + 1, column] <- NA
+  d <- na.omit(d)
+  rownames(d) <- NULL  # bptest matches rows by name
+  d$w <- if (is.null(spec$inverse_weights)) 1 else 1 / d[[spec$inverse_weights]]
+  formula <- as.formula(spec$formula)
+  fit <- lm(formula, d, weights = w)
+  X <- model.matrix(fit)
+  y <- model.response(model.frame(fit))
+  level <- interaction(d[all.vars(formula[[3]])], drop = TRUE)
+  thirds <- cut(d[[spec$by]], c(-Inf, quantile(d[[spec$by]], 1:2 / 3), Inf))
+  against <- function(groups) {
+    last_row(anova(lm(y ~ 0 + X, weights = d$w), lm(y ~ 0 + X + groups, weights = d$w)), 5:6)
+  }
+  robust <- MASS::rlm(sqrt(d$w) * X, sqrt(d$w) * y, acc = 1e-12, maxit = 2000)
+  plain <- is.null(spec$inverse_weights) && attr(terms(fit), "intercept") == 1
+  c(fit_values(fit), deletion_values(fit, d$w), residual_values(X, y, d$w, d[[spec$by]]), list(
+    lack_of_fit = if (nlevels(level) < nrow(d)) against(level),
+    lack_of_fit_grouped = against(thirds),
+    vif = if (ncol(X) > 2) { columns <- data.frame(X[, -1]); car::vif(lm(y ~ ., columns, weights = d$w)) },
+    huber = coef(robust), huber_se = summary(robust)$coefficients[, 2],
+    boxcox = if (plain) diff(MASS::boxcox(lm(y ~ 0 + X, y = TRUE), c(-1, 0, 0.5, 1), plotit = FALSE)$y)
+  ))
+}
+
+other_values <- function() {
+  huron <- dataset("lake_huron")
+  gls <- nlme::gls(level ~ year, huron, correlation = nlme::corAR1(0.7, fixed = TRUE))
+  bikes <- lm(cnt ~ t1 + hum, dataset("bikes_dc")[seq(1, 8645, by = 13), ])
+  power <- car::powerTransform(lm(dist ~ speed, dataset("cars"), weights = 1 / speed))
+  list(gls_coef = coef(gls), gls_se = sqrt(diag(vcov(gls))), gls_resid = resid(gls, "normalized"),
+       large_durbin_watson = pair(lmtest::dwtest(bikes, exact = FALSE, alternative = "two.sided")),
+       large_lilliefors = pair(nortest::lillie.test(resid(bikes))),
+       large_shapiro_francia = pair(nortest::sf.test(resid(bikes))),
+       large_kolmogorov_smirnov = pair(suppressWarnings(ks.test(drop(scale(resid(bikes))), "pnorm"))),
+       weighted_lambda = power$lambda)
+}
+
+run_lesson <- function(path) {
+  cells <- read_json(path)$cells
+  text <- paste(sapply(cells, function(cell) paste(unlist(cell$source), collapse = "")), collapse = "\n")
+  closing <- sub("(?s).*## The same analysis elsewhere", "", text, perl = TRUE)
+  blocks <- regmatches(closing, gregexpr("(?sm)(?<=^```r\n).*?(?=^```)", closing, perl = TRUE))[[1]]
+  code <- paste(blocks, collapse = "")
+  writeLines(c("pdf(NULL)", code), script <- tempfile())
+  if (system2("Rscript", script, stdout = FALSE) != 0) stop("The R of ", path, " fails.")
+  code
+}
+
+values <- c(lapply(fromJSON("tests/r/models.json"), model_values), list(other = other_values()))
+values <- lapply(values, function(model) lapply(Filter(Negate(is.null), model), as.vector))
+write_json(values, "tests/r/reference.json", digits = I(15), pretty = TRUE)
+
+lessons <- Sys.glob(c("notebooks/0[1-9]_*.ipynb", "notebooks/1[0-3]_*.ipynb"))
+ran <- setNames(lapply(lessons, run_lesson), sub(".ipynb", "", basename(lessons), fixed = TRUE))
+write_json(ran, "tests/r/lessons_run.json", auto_unbox = TRUE, pretty = TRUE)

@@ -163,7 +163,9 @@ def variance_regressors(fit: Fit, on: Any) -> tuple[Array, list[str]]:
     if on is None:
         names = slopes(fit)
         return np.column_stack([np.empty((fit.n, 0)), *(column_of(fit, t) for t in names)]), names
-    several = isinstance(on, list | tuple | pd.Index) and all(isinstance(o, str) for o in on)
+    several = isinstance(on, list | tuple | pd.Index) and all(
+        isinstance(o, str | pd.Series) for o in on
+    )
     chosen = [variable(fit, which) for which in (on if several else [on])]
     if not chosen:
         raise AptnessError("on is empty. Name at least one column, or leave it out.")
@@ -172,7 +174,7 @@ def variance_regressors(fit: Fit, on: Any) -> tuple[Array, list[str]]:
         for v in chosen
     ]
     names = ["fitted values" if spoken(v) == "Ŷ" else spoken(v) for v in chosen]
-    return np.column_stack(columns), names
+    return np.column_stack(columns), list(dict.fromkeys(names))
 
 
 def rank_correlation_test(fit: FitLike, *, by: Any = None, alpha: float = 0.05) -> TestResult:

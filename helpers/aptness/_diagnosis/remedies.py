@@ -123,12 +123,12 @@ def _weights(fit: Fit, finding: Any) -> Remedy:
         "Give the noisier cases less weight. To keep the estimates and correct only their standard "
         "errors, use ap.robust_se(fit)."
     )
-    on, text = finding.where, repr(finding.where)
-    if finding.details["shape"] == "bulge":
-        values = variable(fit, on)
-        column = "fit.fitted" if on == FITTED else f"fit.data[{on!r}]"
-        on, text = abs(values - values.median()), f"abs({column} - {column}.median())"
-    return Remedy(f"ap.reweight(fit, on={text})", advice, lambda: reweight(fit, on=on))
+    on = finding.where
+    if finding.details["shape"] != "bulge":
+        return Remedy(f"ap.reweight(fit, on={on!r})", advice, partial(reweight, fit, on=on))
+    values, column = variable(fit, on), "fit.fitted" if on == FITTED else f"fit.data[{on!r}]"
+    code = f"ap.reweight(fit, on=[{column}, {column}**2.0], model='log')"
+    return Remedy(code, advice, partial(reweight, fit, on=[values, values**2.0], model="log"))
 
 
 def _filter(fit: Fit, order: Any) -> Remedy:

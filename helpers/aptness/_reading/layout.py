@@ -125,65 +125,64 @@ def _likeliest_separator(head: str) -> str:
 def _guess_header(
     head: list[Row], width: int, sep: str, missing: Collection[str]
 ) -> tuple[list[str], list[Row]]:
-    """The header is the last row above the first that has a number in a column of numbers."""
+    """The header is the last row above the data, unless that row is a title."""
     full = [row for row in head if len(row[1]) == width]
     body = [cells for _, cells in full[len(full) // 2 :]]
-    numeric = [
-        j for j in range(width) if is_mostly_numbers([c[j] for c in body if c[j] not in missing])
-    ]
-    if not numeric:
-        start = head.index(full[0])
-        return head[start][1], head[start + 1 :]
-
-    def is_data(row: Row) -> bool:
-        cells = [row[1][j] for j in numeric if j < len(row[1])]
-        if len(row[1]) < width - 1 or (len(row[1]) < width and sep == SPACES):
-            return False
-        years = [int(cell) for cell in cells if re.fullmatch(r"(19|20)\d\d", cell)]
-        if row is full[0] and len(years) == len(cells) > 1 and years == sorted(set(years)):
-            return any(re.fullmatch(r"(19|20)\d\d", body[-1][j]) for j in numeric)
-        return any(map(marks_that_fit, cells))
-
-    start = next(i for i, row in enumerate(head) if is_data(row) or row is full[-1])
-    # A row with no numbers is still data if they are all marked as missing.
-    while (
-        start > 1
-        and len(head[start - 1][1]) == width
-        and all(head[start - 1][1][j] in missing for j in numeric)
-    ):
-        start -= 1
-    above, data = (
-        [row for row in head[:start] if not row[1][0].startswith(("--", "=="))],
-        head[start:],
-    )
+    start = _first_data_row(head, full, body, missing)
+    above = [row for row in head[:start] if not row[1][0].startswith(("--", "=="))]
+    data = head[start:]
     if not above:
         return [], data
     line, names = above[-1]
-    if (
-        width == 2
-        and len(names) == 1
-        and sep == ","
-        and all(c.lstrip("-").isdigit() for c in body[-1])
-    ):
+    if (width, len(names), sep) == (2, 1, ",") and "".join(body[-1]).lstrip("-").isdigit():
         raise AptnessError(
             f"Line {data[0][0]}, {','.join(data[0][1])}, could be one number or two. For a decimal "
             "comma pass sep=';'. For two columns pass sep=',' and header=True."
         )
     used = sum(any(cells[j] for cells in body) for j in range(width))
-    if (
-        len(above) > 1
-        and sep != SPACES
-        and 1 < used <= sum(map(bool, above[-2][1]))
-        and len(above[-2][1]) == width
-    ):
+    earlier_line, earlier = above[-2] if len(above) > 1 else (0, [])
+    if sep != SPACES and len(earlier) == width and 1 < used <= sum(map(bool, earlier)):
         raise AptnessError(
-            f"Lines {above[-2][0]} and {line} both look like a header. Choose one with "
-            f"header={above[-2][0]} or header={line}, and delete any line of units below it."
+            f"Lines {earlier_line} and {line} both look like a header. Choose one with "
+            f"header={earlier_line} or header={line}, and delete any line of units below it."
         )
     if _has_row_names(names, width, data) or sum(map(bool, names)) > 1 or used == 1 or not names[0]:
         return names, data
     announce(f"Line {line} was taken for a title, and the columns are named V1, V2 and so on.")
     return [], data
+
+
+def _first_data_row(
+    head: list[Row], full: list[Row], body: list[list[str]], missing: Collection[str]
+) -> int:
+    """The first row with a number, or only missing values, in the columns of numbers."""
+    columns = enumerate(zip(*body, strict=True))
+    numeric = [
+        j for j, cells in columns if is_mostly_numbers([c for c in cells if c not in missing])
+    ]
+    first = head.index(full[0])
+
+    def in_numeric(row: list[str]) -> list[str]:
+        return [row[j] for j in numeric if j < len(row)]
+
+    def are_years(cells: list[str]) -> list[bool]:
+        return [bool(re.fullmatch(r"(19|20)\d\d", cell)) for cell in cells]
+
+    top = in_numeric(full[0][1])
+    if not numeric or (
+        len(top) > 1 and all(are_years(top)) and not any(are_years(in_numeric(body[-1])))
+    ):
+        return first + 1
+    start = next(
+        i for i in range(first, len(head)) if any(map(marks_that_fit, in_numeric(head[i][1])))
+    )
+    while (
+        start > 1
+        and head[start - 1] in full
+        and set(in_numeric(head[start - 1][1])) <= set(missing)
+    ):
+        start -= 1
+    return start
 
 
 def _has_row_names(names: list[str], width: int, data: list[Row]) -> bool:

@@ -57,10 +57,8 @@ def read(
     file_mark = decimal or decimal_mark(cell for row in layout.sample for cell in row)
     # Semicolons suggest a decimal comma, so there 1.234 is not taken at face value.
     parser_mark = "." if is_workbook else file_mark or ("," if layout.sep == ";" else ".")
-    is_open = file_mark is None and layout.sep == ";"
-    table = _parse(
-        layout, names, blanks, parser_mark, names if is_open and _has_marks(layout) else as_text
-    )
+    is_doubtful = file_mark is None and layout.sep == ";" and _has_marks(layout.text)
+    table = _parse(layout, names, blanks, parser_mark, names if is_doubtful else as_text)
 
     def mark_for(cells: list[str]) -> str:
         return decimal or decimal_mark(cells[:2000]) or file_mark or _settle(cells, table, layout)
@@ -81,8 +79,8 @@ def _as_list(given: str | Collection[str]) -> list[str]:
     return [given] if isinstance(given, str) else list(given)
 
 
-def _has_marks(layout: Layout) -> bool:
-    return any(re.search(r"\d[.,]\d", cell) for row in layout.sample for cell in row)
+def _has_marks(text: str) -> bool:
+    return any(mark in text and re.search(rf"\{mark}\d", text) for mark in ".,")
 
 
 def _distinct_names(headings: list[str]) -> list[str]:

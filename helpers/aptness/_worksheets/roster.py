@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .._errors import AptnessError
-from .._reading.layout import rows_of
+from .._reading.layout import Row, rows_of
 from .._reading.source import text_of
 
 _NAME_HEADINGS = ["name", "names", "fullname", "studentname", "student", "students"]
@@ -54,25 +54,30 @@ def read_roster(path: Path, encoding: str | None) -> list[Student]:
 
 
 def _from_table(text: str) -> list[tuple[str, str]] | None:
-    """Each name and id, if the first row is a header that has a column of names."""
+    """Each name and id, if a header near the top has a column of names."""
     for sep in "\t;,":
-        rows = rows_of(text, sep)
-        headings = [re.sub(r"[\W_]", "", cell.lower()) for cell in next(rows, (0, []))[1]]
-        name_at = [headings.index(h) for h in _PART_HEADINGS if h in headings]
-        if len(name_at) < 2:
-            name_at = [headings.index(h) for h in _NAME_HEADINGS if h in headings][:1] or name_at
-        if not name_at:
-            continue
-        id_at = [headings.index(h) for h in _ID_HEADINGS if h in headings][:1]
-        entries = []
-        for line, cells in rows:
-            padded = cells + [""] * len(headings)
-            name = " ".join(padded[j] for j in name_at).strip()
-            if not name or any(cells[len(headings) :]):
-                raise AptnessError(
-                    f"Line {line} of the class list has no name, or more cells than the header. "
-                    "Fill it in, or put quotation marks around a name with a comma."
-                )
-            entries.append((name, "".join(padded[j] for j in id_at)))
-        return entries
+        rows = list(rows_of(text, sep))
+        for i, (_, cells) in enumerate(rows[:5]):
+            headings = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
+            # Below a title, a lone "Student" could as well be somebody's name.
+            if _name_columns(headings) and (i == 0 or len(headings) > 1):
+                return [_entry(row, headings) for row in rows[i + 1 :]]
     return None
+
+
+def _name_columns(headings: list[str]) -> list[int]:
+    parts = [headings.index(h) for h in _PART_HEADINGS if h in headings]
+    whole = [headings.index(h) for h in _NAME_HEADINGS if h in headings]
+    return parts if len(parts) > 1 else whole[:1] or parts
+
+
+def _entry(row: Row, headings: list[str]) -> tuple[str, str]:
+    line, cells = row
+    padded = cells + [""] * len(headings)
+    name = " ".join(padded[j] for j in _name_columns(headings)).strip()
+    if not name or any(cells[len(headings) :]):
+        raise AptnessError(
+            f"Line {line} of the class list has no name, or more cells than the header. "
+            "Fill it in, or put quotation marks around a name with a comma."
+        )
+    return name, next((padded[headings.index(h)] for h in _ID_HEADINGS if h in headings), "")

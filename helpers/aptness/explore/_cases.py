@@ -84,7 +84,7 @@ def deletion(fit: FitLike) -> Explorer:
     cases.set(xlim=padded(position), ylim=padded(cooks, share=0.1))
     label_largest(cases, position, cooks, labels, cooks, 3)
     crosses = canvas.line(cases, RED, ls="", marker="x", ms=12, mew=2.5)
-    reach = min(t.min() - 4, -1), max(t.max() + 4, 1)
+    reach = min(t.min() - 5, -1), max(t.max() + 6, 1)
     title, unit = "Coefficients ± 2 SE (grey: all cases)", "In standard errors of the full fit"
     sizes = canvas.panel(1, title, unit, "", reach, (at[-1] - 0.6, 0.6))
     sizes.set_yticks(at, terms, parse_math=False)

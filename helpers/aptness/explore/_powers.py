@@ -47,7 +47,10 @@ def boxcox(fit: FitLike, *, shift: float = 0, bounds: tuple[float, float] = (-2,
     curve = canvas.panel(0, "Profile", "λ", "Log-likelihood")
     low, high = curve.get_ylim()
     curve.set_ylim(low, high + 0.12 * (high - low))
-    marker, caption = canvas.line(curve, INK, marker="D", ms=9), canvas.caption(curve)
+    marker, caption = (
+        canvas.line(curve, INK, marker="D", ms=9, clip_on=False),
+        canvas.caption(curve),
+    )
     across = ("Fitted (0 to 1)", _UNIT) if x is None else (titled(fit.data, name), padded(x))
     data = canvas.panel(1, "Transformed fit", across[0], "New Y (0 to 1)", across[1], _UNIT)
     cloud, line = Cloud(canvas, data, fit.n), canvas.line(data)
@@ -129,7 +132,7 @@ def transform(fit: FitLike) -> Explorer:
 
 
 def _reach(fit: Fit) -> float:
-    return max(3.5, 1.1 * np.abs(fit._e).max() / fit.sigma)
+    return max(3.5, 1.25 * np.abs(fit._e).max() / fit.sigma)
 
 
 def _raised(values: Any, power: float) -> Any:

@@ -15,7 +15,7 @@ from ._explorer import Explorer, button, menu
 from ._simulated import ThreeViews
 
 _PANELS = 20
-_UNANSWERED = ("choose…", None)
+_UNANSWERED = "choose…"
 
 
 class _Rounds:
@@ -27,7 +27,8 @@ class _Rounds:
 
     def play(self, round_: int, guess: Any, truth: Any) -> dict[str, Any]:
         if round_ != self._round:
-            self._round, self._guess.value, guess = round_, None, None
+            self._round, self._guess.value, guess = round_, _UNANSWERED, None
+        guess = None if guess == _UNANSWERED else guess
         if guess is not None:
             self._right.setdefault(round_, guess == truth)
         return {
@@ -39,19 +40,23 @@ class _Rounds:
         }
 
 
+def _game(seed: int | None) -> int:
+    return int(np.random.default_rng().integers(2**32)) if seed is None else seed
+
+
 def _score(state: dict[str, Any]) -> str:
     return (
         f"Round {state['round']}. Right at the first guess: {state['score']} of {state['played']}."
     )
 
 
-def lineup(fit: FitLike, *, against: Any = FITTED, seed: int = 0) -> Explorer:
+def lineup(fit: FitLike, *, against: Any = FITTED, seed: int | None = None) -> Explorer:
     """Find the real residual plot among 19 simulated from the fitted model.
 
     Controls: ``guess`` and the button ``next``. ``result`` has ``round``, ``score``, ``played``
-    and, once you have guessed, ``answer`` and ``correct``.
+    and, once you have guessed, ``answer`` and ``correct``. Without a ``seed``, each game differs.
     """
-    fit = diagnosable(fit)
+    fit, game = diagnosable(fit), _game(seed)
     x = varying_numbers(variable(fit, against))
     canvas = Canvas(5, 4, height=4.8)
     reach = 1.1 * max(np.abs(fit._e).max() / fit.sigma, np.sqrt(2 * np.log(fit.n)) + 1)
@@ -66,11 +71,11 @@ def lineup(fit: FitLike, *, against: Any = FITTED, seed: int = 0) -> Explorer:
     box = canvas.moving(
         canvas.figure.add_artist(Rectangle((0, 0), 1, 1, fill=False, color=GREEN, lw=4))
     )
-    guess = menu("The real one is", [_UNANSWERED, *((str(i), i) for i in range(1, 21))], None)
+    guess = menu("The real one is", [_UNANSWERED, *range(1, _PANELS + 1)], _UNANSWERED)
     rounds = _Rounds(guess)
 
-    def update(guess: int | None, next: int) -> tuple[Any, list[str]]:
-        rng = np.random.default_rng([seed, next])
+    def update(guess: Any, next: int) -> tuple[Any, list[str]]:
+        rng = np.random.default_rng([game, next])
         real = int(rng.integers(_PANELS))
         for i, cloud in enumerate(clouds):
             e = fit._e if i == real else fit._qr.residual(rng.standard_normal(fit.n))
@@ -96,14 +101,14 @@ def mystery(*, n: int = 100, seed: int | None = None) -> Explorer:
 
     Controls and ``result`` are as in ``lineup``. Without a ``seed``, each game is different.
     """
-    game = int(np.random.default_rng().integers(2**32)) if seed is None else seed
+    game = _game(seed)
     canvas = Canvas(3)
     views = ThreeViews(canvas, n)
-    guess = menu("The departure is", [_UNANSWERED, *((kind, kind) for kind in KINDS)], None)
+    guess = menu("The departure is", [_UNANSWERED, *KINDS], _UNANSWERED)
     rounds = _Rounds(guess)
     drawn: dict[int, Any] = {}
 
-    def update(guess: str | None, next: int) -> tuple[Any, list[str]]:
+    def update(guess: str, next: int) -> tuple[Any, list[str]]:
         if next not in drawn:
             rng = np.random.default_rng([game, next])
             kind = str(rng.choice(KINDS))

@@ -47,7 +47,7 @@ class ThreeViews:
         return fit
 
 
-def departures(*, seed: int = 0) -> Explorer:
+def departures(*, seed: int = 6) -> Explorer:
     """Break one assumption. Controls: ``kind``, ``strength``, ``n`` and the button ``sample``.
 
     ``result`` has ``kind``, ``strength``, ``n`` and the ``fit``.

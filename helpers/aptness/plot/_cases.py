@@ -89,7 +89,9 @@ def added_variable(
     term = fit._design.terms[-1] if term is None else term
     table = _omitted.added_variable(fit, term)
     x, y, slope = table["x"].to_numpy(), table["y"].to_numpy(), _omitted.added_slope(table)
-    ax = frame(ax, f"{term}, given the others", f"{fit.response}, given the others")
+    ax = frame(
+        ax, *(f"{titled(fit.data, name)},\ngiven the others" for name in (term, fit.response))
+    )
     points(ax, x, y)
     ends = np.array([x.min(), x.max()])
     ax.plot(ends, slope * ends, color=ORANGE, lw=2.2)

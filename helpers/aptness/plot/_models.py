@@ -55,7 +55,9 @@ def lack_of_fit(fit: FitLike, *, groups: Any = None, ax: Axes | None = None) -> 
 def boxcox(fit: Any, *, ax: Axes | None = None) -> Axes:
     """The profile log-likelihood of λ, with its interval shaded. Takes a fit, or its ``boxcox``."""
     profile = fit if isinstance(fit, _boxcox.BoxCox) else _boxcox.boxcox(fit)
-    lams = np.union1d(np.linspace(*profile.bounds, 61), [profile.lam, *profile.ci])
+    near_peak = profile.lam + np.linspace(-2, 2, 25) * (profile.ci[1] - profile.ci[0])
+    near_peak = np.clip(near_peak, *profile.bounds)
+    lams = np.union1d(np.linspace(*profile.bounds, 61), near_peak)
     ax = frame(ax, "λ", "Log-likelihood")
     ax.plot(lams, profile.loglik(lams), color=BLUE, lw=2.2)
     ax.axvspan(*profile.ci, color=PALE, lw=0, zorder=0)

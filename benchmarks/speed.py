@@ -48,7 +48,8 @@ def in_r(data: pd.DataFrame, setup: str, work: str, repeats: int) -> float | Non
         script = f"""
             d <- data.frame(matrix(readBin("d.bin", "double", {data.size}), {len(data)}))
             names(d) <- c({str(list(data))[1:-1]}); {setup}
-            once <- function() {{ t <- Sys.time(); {work}; as.double(Sys.time() - t, units = "secs") }}
+            once <- function() {{ t <- Sys.time(); {work}
+                                  as.double(Sys.time() - t, units = "secs") }}
             invisible(once()); cat(median(replicate({repeats}, once())))"""
         Path(folder, "time.R").write_text(script)
         return float(subprocess.check_output(["Rscript", "time.R"], cwd=folder))
@@ -187,6 +188,7 @@ def read() -> Iterator[Row]:
         "decimal commas": (mixed, {"sep": ";", "decimal": ","}),
         "UTF-16 and tabs": (mixed, {"sep": "\t", "encoding": "utf-16"}),
         "spaces": (mixed.fillna(0), {"sep": " "}),
+        "quoted text, as R writes it": (mixed, {"quoting": 2}),
         "distinct text": (mixed.assign(id="case" + data.id.astype(str)), {}),
         "quoted thousands": (mixed.assign(id=(data.id * 37).map("{:,}".format)), {}),
     }
@@ -194,6 +196,7 @@ def read() -> Iterator[Row]:
         path = Path(folder, "rows.csv")
         for name, (table, options) in forms.items():
             table.to_csv(path, index=False, **options)
+            options.pop("quoting", None)
             options |= {"thousands": ","} if name == "quoted thousands" else {}
             ours = median_seconds(partial(ap.read, path), 5)
             theirs = median_seconds(partial(pd.read_csv, path, **options), 5)

@@ -54,7 +54,7 @@ class Lab:
         where = f"/lab/workspaces/{secrets.token_hex(4)}/tree/{path}" if path else "/"
         self.page.goto(f"{self.url}{where}?token={TOKEN}")
         self.page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel?.status == 'idle'"
+            "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
         )
 
     def command(self, name):

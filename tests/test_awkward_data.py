@@ -90,7 +90,7 @@ def test_small_real_noise_on_a_large_level_is_still_read(a):
 
 
 def test_a_redundant_column_is_named(a):
-    with pytest.raises(ap.AptnessError, match="s is redundant: .* combination of x, z"):
+    with pytest.raises(ap.AptnessError, match=r"s is redundant: .* combination of x, z"):
         ap.lm("y ~ x + z + s", a.assign(s=a.x + a.z))
     with pytest.raises(ap.AptnessError, match="s is redundant: it is the same in every row"):
         ap.lm("y ~ x + s", a.assign(s=7))

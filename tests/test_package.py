@@ -25,7 +25,8 @@ LAYERS = [
     "_errors _paths _progress _display _files _qr",
     "_data _reading _published _exercises _simulate",
     "_spelling _design _whitening _fit _model _variables _result",
-    "_nonlinearity _variance _variance_table _normality _independence _influence _omitted _boxcox _remedies _describe",
+    "_nonlinearity _variance _variance_table _normality _independence "
+    "_influence _omitted _boxcox _remedies _describe",
     "plot",
     "_diagnosis _puzzles",
     "explore",

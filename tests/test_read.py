@@ -127,7 +127,7 @@ def test_a_workbook(tmp_path):
     same(ap.read(path), dated)
     with pd.ExcelWriter(path, mode="a") as book:
         TABLE.assign(growth=[1, 2, "3..", 4]).to_excel(book, sheet_name="more", index=False)
-    with pytest.raises(ap.AptnessError, match="'towns', 'more'.*sheet="):
+    with pytest.raises(ap.AptnessError, match=r"'towns', 'more'.*sheet="):
         ap.read(path)
     same(ap.read(path, sheet="towns"), dated)
     with pytest.raises(ap.AptnessError, match=r"row 4 is '3\.\.'"):
@@ -170,6 +170,17 @@ def test_a_mark_first_seen_far_down_is_read(read, late, mark, value):
     assert read("x;y\n" + "1;2\n" * 500 + f"3;{late}\n")["y"].iloc[-1] == value
 
 
+@pytest.mark.parametrize("typo", ["1,5", "12,34,5", "1234,567", ",234", "0,234", "1,,234"])
+def test_a_stray_thousands_mark_far_down_is_named(read, typo):
+    with pytest.raises(ap.AptnessError, match="line 502"):
+        read("x,y\n" + '1,"1,234,567"\n' * 500 + f'2,"{typo}"\n')
+
+
+def test_a_typo_beyond_the_parsers_first_chunk_is_named(read):
+    with pytest.raises(ap.AptnessError, match=r"line 400002 is '2\.5x'"):
+        read("x,y\n" + "1,2.5\n" * 400_000 + "1,2.5x\n")
+
+
 def test_a_doubtful_mark_far_down_is_not_guessed(read):
     with pytest.raises(ap.AptnessError, match="decimal="):
         read("x;y\n" + "1;2\n" * 500 + "3;1,234\n")
@@ -208,7 +219,7 @@ def test_the_size_limit_and_paths_that_are_not_files(tmp_path):
 
 
 def test_what_is_decided_for_the_reader_is_announced(read):
-    with pytest.warns(UserWarning, match="'Total'.*left out"):
+    with pytest.warns(UserWarning, match=r"'Total'.*left out"):
         assert read(PLAIN + "Total,40354974,2.875\n")["people"].tolist() == TABLE.people.tolist()
     with pytest.warns(UserWarning, match="% signs"):
         assert read("x,y\n1,5%\n2,6.5%\n")["y"].tolist() == [5, 6.5]

@@ -11,9 +11,9 @@ from numpy.testing import assert_allclose
 from scipy import stats
 
 import aptness as ap
+from everything import DIAGNOSTICS, TESTS, ar1, name_of
 
 STEPWISE = [ap.runs_test, ap.normal_correlation_test]  # their p-values are counts
-from everything import DIAGNOSTICS, TESTS, ar1, name_of
 
 
 @pytest.mark.parametrize("test", [t for t in TESTS if t not in STEPWISE], ids=name_of)

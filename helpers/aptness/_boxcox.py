@@ -70,7 +70,8 @@ class BoxCox(Shown):
         self._fit, self._model_notes = fit, tuple(self.notes)
         log_y = np.log(self._y)
         self.geometric_mean = float(np.exp(log_y.mean()))
-        self._log_ratio = log_y - log_y.mean()
+        self._log_ratio, self._log_range = log_y - log_y.mean(), np.ptp(log_y)
+        self._rounding_sse = 1e-30 * np.sum(fit._whiten(self._log_ratio) ** 2)
 
         with progress(None, "Box-Cox", total=3) as bar:
             self.lam = self._maximize()
@@ -148,20 +149,22 @@ class BoxCox(Shown):
         starts: Any = range(0, len(powers), size)
         sse = np.empty(len(powers))
         for start in progress(starts, "Box-Cox") if len(starts) > 20 else starts:
-            e = self._fit._qr.residual(
-                self._fit._whiten(self._powers(powers[start : start + size]))
-            )
-            sse[start : start + size] = np.einsum("ij,ij->j", e, e)
-        sse = np.maximum(
-            sse, 1e-30 * (self._log_ratio @ self._log_ratio)
-        )  # a power may fit exactly
+            sse[start : start + size] = self._batch_sse(powers[start : start + size])
+        sse = np.maximum(sse, self._rounding_sse)  # a power may fit exactly
         return sse.reshape(np.shape(lams)) if np.ndim(lams) else float(sse[0])
 
-    def _powers(self, lams: Array) -> Array:
-        """((Y/g)^λ − 1)/λ, with a column for each λ."""
-        lams = np.where(lams == 0, 1e-100, lams)[:, None]  # expm1 makes this the exact limit
-        exponents = np.minimum(lams * self._log_ratio, 300)
-        return (np.expm1(exponents, out=exponents) / lams).T
+    def _batch_sse(self, lams: Array) -> Array:
+        """SSE of ((Y/g)^λ − 1)/λ, for a few λ at once."""
+        lams = np.where(lams == 0, 1e-100, lams)  # with expm1, this gives the exact limit
+        exponents = lams[:, None] * self._log_ratio
+        if np.abs(lams).max() * self._log_range > 300:
+            exponents = np.minimum(exponents, 300)
+        w, qr = self._fit._whiten(np.expm1(exponents, out=exponents).T), self._fit._qr
+        total = np.einsum("ij,ij->j", w, w)
+        sse = total - np.sum((w.T @ qr.Q) ** 2, axis=1)
+        if (close := sse < 0.01 * total).any():  # there the subtraction has lost digits
+            sse[close] = np.sum(qr.residual(w[:, close]) ** 2, axis=0)
+        return sse / lams**2
 
     def _maximize(self) -> float:
         grid = np.linspace(*self.bounds, 17)

@@ -5,11 +5,11 @@ import numbers
 import textwrap
 from collections.abc import Sequence
 from html import escape
-from typing import Any, TypeVar
+from typing import Any, TypeAlias, TypeVar
 
 import pandas as pd
 
-Block = str | dict[str, Any] | pd.DataFrame
+Block: TypeAlias = str | dict[str, Any] | pd.DataFrame
 Table = TypeVar("Table", pd.DataFrame, pd.Series)
 
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from scipy import linalg, optimize, special, stats
+from scipy import optimize, special, stats
 
 from ._errors import AptnessError, require_alpha, require_choice
 from ._model import FitLike, diagnosable
@@ -94,7 +94,7 @@ class DurbinWatsonNull:
         self.is_exact = n <= exact_up_to
         if self.is_exact:
             DM = np.diff(np.eye(n), axis=0) - DQ @ Q.T
-            self._eigenvalues = linalg.eigvalsh(DM.T @ DM)[p:]
+            self._eigenvalues = np.linalg.eigvalsh(DM.T @ DM)[p:]
 
     def tails(self, d: float) -> tuple[float, float]:
         """P(DW ≤ d) and P(DW ≥ d)."""

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 from scipy import optimize, special, stats
@@ -13,7 +14,7 @@ from ._model import FitLike, diagnosable
 from ._qr import Array
 from ._result import TestResult, by_chi2
 
-_WORDS = {"null": "the errors are normal", "departure": "the errors are not normal"}
+_WORDS: dict[str, Any] = {"null": "the errors are normal", "departure": "the errors are not normal"}
 _DRAWS = 100_000
 _SIMULATE_UP_TO = 100
 SHAPIRO_LIMIT = 5000
@@ -23,6 +24,7 @@ _BEYOND_LIMIT = (
 )
 
 
+@lru_cache(maxsize=4)
 def normal_scores(n: int) -> Array:
     """Φ⁻¹((k − 0.375)/(n + 0.25)) for k = 1…n: where n sorted standard normal values fall."""
     return special.ndtri((np.arange(1, n + 1) - 0.375) / (n + 0.25))

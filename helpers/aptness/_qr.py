@@ -21,8 +21,12 @@ class QR:
 
     @classmethod
     def of(cls, X: Array) -> "QR":
-        own = np.array(X, dtype=float, order="F")
-        return cls(*linalg.qr(own, mode="economic", overwrite_a=True, check_finite=False))
+        if X.size > 2_000_000:  # SciPy's works in place, and takes half the time
+            own = np.array(X, dtype=float, order="F")
+            return cls(*linalg.qr(own, mode="economic", overwrite_a=True, check_finite=False))
+        # But it wakes a second pool of BLAS threads, which would slow a small fit down.
+        Q, R = np.linalg.qr(X)
+        return cls(np.asfortranarray(Q), R)
 
     @cached_property
     def lengths(self) -> Array:
@@ -40,7 +44,7 @@ class QR:
 
     @cached_property
     def R_inverse(self) -> Array:
-        return linalg.solve_triangular(self.R, np.eye(len(self.R)), check_finite=False)
+        return np.linalg.inv(self.R)
 
     @cached_property
     def unscaled_variances(self) -> Array:
@@ -55,7 +59,7 @@ class QR:
         return h
 
     def solve(self, y: Array) -> Array:
-        return linalg.solve_triangular(self.R, self.Q.T @ y, check_finite=False)
+        return np.linalg.solve(self.R, self.Q.T @ y)
 
     def residual(self, y: Array) -> Array:
         """(I − H)y, for one column or many."""

@@ -27,7 +27,8 @@ SHOWN = """() => {
 SETTLED = """index => {
   const node = jupyterapp.shell.currentWidget.content.widgets[index].node;
   const images = [...document.querySelectorAll('.jp-deck-mod-visible img')];
-  return node.matches('.jp-deck-mod-visible.jp-mod-active') && images.every(image => image.complete);
+  return node.matches('.jp-deck-mod-visible.jp-mod-active')
+    && images.every(image => image.complete);
 }"""
 
 

@@ -132,8 +132,8 @@ def _curve_size(finding: Finding, fit: Fit) -> str:
     if finding.size > 100:
         return f"Along {_place(finding)}, a curve accounts for nearly all of the residuals."
     return (
-        f"Along {_place(finding)}, the true mean typically lies {finding.size:.2f} error standard "
-        "deviations from the fitted one."
+        f"Along {_place(finding)}, the best curve typically lies {finding.size:.2f} error standard "
+        "deviations from the fitted mean."
     )
 
 

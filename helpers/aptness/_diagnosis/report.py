@@ -74,12 +74,15 @@ class _Page(Shown):
 
     def png(self) -> bytes:
         """The sheet of plots, as a PNG."""
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
         from matplotlib.figure import Figure
 
-        from ..plot._style import as_png
+        from ..plot._png import quick_png
 
-        self._draw(figure := Figure())
-        return as_png(figure, dpi=110)
+        canvas = FigureCanvasAgg(Figure(dpi=110))
+        self._draw(canvas.figure)
+        canvas.draw()
+        return quick_png(np.asarray(canvas.buffer_rgba()))
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write one self-contained HTML page. An existing file stays unless ``overwrite``."""
@@ -226,9 +229,10 @@ class BeforeAfter(_Page):
         draw_comparison(figure, self._fits, self.before._suspect(), [r.order for r in reports])
 
     def _content(self) -> tuple[str, Sequence[Block]]:
+        allowing = "Each p-value allows for the other departures that were found."
         same_scale = self.before.fit.response == self.after.fit.response
         caution = [] if same_scale else ["The responses differ, so do not compare R² or √MSE."]
-        return "Before and after", [self.table, *self.after.fit.notes, *caution]
+        return "Before and after", [self.table, allowing, *self.after.fit.notes, *caution]
 
 
 def _summary(report: Report) -> dict[str, str]:

@@ -55,7 +55,7 @@ class Problem:
         if name == FITTED:
             columns = [z * z] if self.fit._has_intercept else [x * x]
         else:
-            knots = np.quantile(z, [1 / 3, 2 / 3]) if self.fit.df_resid >= 25 else []
+            knots = np.quantile(z, [1 / 3, 2 / 3] if self.fit.df_resid >= 25 else [])
             beyond = [np.maximum(z - knot, 0) for knot in knots]
             columns = [z, z * z, *(b * b * b for b in (z, *beyond))]
         return np.asfortranarray(self.fit._whiten(np.array(columns).T)[self.rows])

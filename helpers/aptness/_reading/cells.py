@@ -50,8 +50,8 @@ def interpret(
     dayfirst: bool | None,
 ) -> pd.Series:
     """A column of stripped text as what it holds. Only its distinct cells are examined."""
-    known = column.dropna()
-    sample = known.iloc[:: max(len(known) // 500, 1)].tolist()
+    sample = column.iloc[:: max(len(column) // 200, 1)].dropna().tolist()
+    sample = sample or column.dropna().head(200).tolist()
     if not sample:
         return column.astype(float)
     if not is_mostly_numbers(sample):

@@ -1,39 +1,49 @@
 """Finding the table in a text: its separator, its header and its first row of data."""
 
 import csv
+import io
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice
+from pathlib import Path
 
 from .._errors import AptnessError
 from .cells import is_mostly_numbers, marks_that_fit
-from .source import announce
+from .source import Source, announce
 
 SPACES, WIDE_SPACES = " ", "  "
 _SEPARATORS = ["\t", ";", ",", "|", SPACES, WIDE_SPACES]
 _NO_SEPARATOR = "\x1f"
-_HEAD_ROWS, _HEAD_CHARACTERS = 150, 2_000_000
+_HEAD_ROWS, _HEAD_BYTES = 80, 500_000
 
 Row = tuple[int, list[str]]  # its first line, counted from 1, and its cells
 
 
 @dataclass(frozen=True)
 class Layout:
-    text: str
+    content: bytes  # UTF-8
+    path: Path | None  # a file that holds the content, if there is one
     sep: str
     names: list[str]  # empty where a column has none
     first_line: int
     sample: list[list[str]]
 
+    @cached_property
+    def offset(self) -> int:
+        """Where the first row of data starts."""
+        ends = islice(re.finditer(rb"\r\n|\r|\n", self.content), self.first_line - 1)
+        return max((end.end() for end in ends), default=0)
+
     def rows(self) -> Iterator[Row]:
-        return (row for row in rows_of(self.text, self.sep) if row[0] >= self.first_line)
+        return (row for row in rows_of(self.content, self.sep) if row[0] >= self.first_line)
 
 
-def rows_of(text: str, sep: str) -> Iterator[Row]:
+def rows_of(content: bytes, sep: str) -> Iterator[Row]:
     """The rows that have something in them."""
-    lines: Iterator[str] = (found[0] for found in re.finditer(r".*\n|.+", text))
+    lines: Iterator[str] = io.TextIOWrapper(io.BytesIO(content), "utf-8", "ignore")
     if sep == SPACES:
         lines = (line.replace("\t", " ").strip(" \n") + "\n" for line in lines)
     reader, line = csv.reader(lines, delimiter=sep, skipinitialspace=True), 1
@@ -51,18 +61,19 @@ def unclosed_quote(line: int) -> AptnessError:
 
 
 def find_layout(
-    text: str, sep: str | None, header: bool | int | None, missing: Collection[str]
+    source: Source, sep: str | None, header: bool | int | None, missing: Collection[str]
 ) -> Layout:
-    if stated := re.match(r'\s*"?sep=(.)"?[,; \t]*\n', text, re.IGNORECASE):
-        sep, text = sep or stated[1], "\n" * stated[0].count("\n") + text[stated.end() :]
-    if not text or text.isspace():
+    content, path = source.content, source.path
+    if stated := re.match(rb'\s*"?sep=(.)"?[,; \t]*\r?\n', content, re.IGNORECASE):
+        sep = sep or stated[1].decode()
+    if not content or content.isspace():
         raise AptnessError("The file is empty. Check that it was saved.")
-    if sep is not None and len(sep) != 1:
-        raise AptnessError(f"sep is {sep!r}. Give one character; a space stands for any spaces.")
-    sep = sep or _likeliest_separator(text[:_HEAD_CHARACTERS])
+    if sep is not None and not (len(sep) == 1 and sep.isascii()):
+        raise AptnessError(f"sep is {sep!r}. Give one ASCII character; a space means any spaces.")
+    sep = sep or _likeliest_separator(content[:_HEAD_BYTES])
     if sep == WIDE_SPACES:
-        text, sep = _wide_spaces_to_tabs(text), "\t"
-    head = list(islice(rows_of(text, sep), _HEAD_ROWS))
+        content, path, sep = _wide_spaces_to_tabs(content), None, "\t"
+    head = list(islice(rows_of(content, sep), int(bool(stated)), _HEAD_ROWS))
     if not head:
         raise AptnessError("The file has only separators in it. Check that it was saved.")
     width = _usual_width(head)
@@ -84,7 +95,9 @@ def find_layout(
             f"The header has {len(names)} names, but line {data[0][0]} has {len(data[0][1])} "
             "cells. Give the separator with sep=, or the header's line number with header=."
         )
-    return Layout(text, sep, (names + [""] * width)[:width], data[0][0], [c for _, c in data])
+    return Layout(
+        content, path, sep, (names + [""] * width)[:width], data[0][0], [c for _, c in data]
+    )
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -96,17 +109,17 @@ def _usual_width(rows: list[Row]) -> int:
     return Counter(len(cells) for _, cells in reversed(rows)).most_common(1)[0][0]
 
 
-def _wide_spaces_to_tabs(text: str) -> str:
-    return re.sub(r"[ \t]{2,}", "\t", re.sub(r"(?m)^[ \t]+|[ \t]+$", "", text))
+def _wide_spaces_to_tabs(content: bytes) -> bytes:
+    return re.sub(rb"[ \t]{2,}", b"\t", re.sub(rb"(?m)^[ \t]+|[ \t]+(?=\r?$)", b"", content))
 
 
-def _likeliest_separator(head: str) -> str:
+def _likeliest_separator(head: bytes) -> str:
     """The separator that gives rows of one width and, among those, the most clean numbers."""
     scores = {}
-    for sep in (sep for sep in _SEPARATORS if sep in head):
+    for sep in (sep for sep in _SEPARATORS if sep.encode() in head):
         text = _wide_spaces_to_tabs(head[:100_000]) if sep == WIDE_SPACES else head
         try:
-            rows = list(islice(rows_of(text, "\t" if sep == WIDE_SPACES else sep), 60))
+            rows = list(islice(rows_of(text, "\t" if sep == WIDE_SPACES else sep), 40))
         except AptnessError:  # quotation marks pair up only under the right separator
             continue
         if rows and (width := _usual_width(rows)) > 1:
@@ -117,7 +130,7 @@ def _likeliest_separator(head: str) -> str:
             stray = any(re.search(r"[\t;]|,$", row[0]) for row in full[-3:])
             scores[sep] = round(share + len(full) / len(rows) - stray, 2)
     best = max(scores, key=lambda sep: scores[sep] + 0.1 * (sep in "\t;,"), default=_NO_SEPARATOR)
-    if best == SPACES and scores[best] < 1.05 and "," not in head:
+    if best == SPACES and scores[best] < 1.05 and b"," not in head:
         return _NO_SEPARATOR if WIDE_SPACES not in scores else WIDE_SPACES  # one column of phrases
     return best
 

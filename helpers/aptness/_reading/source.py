@@ -6,6 +6,7 @@ import io
 import re
 import warnings
 import zipfile
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -29,12 +30,18 @@ class ReadingNote(UserWarning):
     """Something was decided about a file that its reader should know."""
 
 
+@dataclass(frozen=True)
+class Source:
+    content: bytes  # UTF-8; a workbook's sheet becomes CSV
+    path: Path | None = None  # set if the file on disk holds just that
+    is_workbook: bool = False
+
+
 def announce(message: str) -> None:
     warnings.warn(message, ReadingNote, stacklevel=2)
 
 
-def text_of(path: Path, encoding: str | None, sheet: str | None) -> tuple[str, bool]:
-    """The file as text with plain line ends, and whether it was a workbook, now as CSV."""
+def open_source(path: Path, encoding: str | None, sheet: str | None) -> Source:
     if not path.is_file():
         what = "is not a file" if path.exists() else "does not exist"
         raise AptnessError(f"{path} {what}. Check the name, and the folder you are in.")
@@ -46,13 +53,16 @@ def text_of(path: Path, encoding: str | None, sheet: str | None) -> tuple[str, b
             f"{path} cannot be opened: {error.strerror}. Close it elsewhere."
         ) from error
     if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
-        return _sheet_as_csv(path, raw, sheet), True
-    text = _decode(path, raw, encoding)
-    if re.search(r"[\x00-\x08\x0e-\x19]", text[:10_000]) or "\0" in text:
+        return Source(_sheet_as_csv(path, raw, sheet).encode(), is_workbook=True)
+    is_plain = encoding is None and raw.isascii() and b"\0" not in raw[:2000]
+    content = raw if is_plain else _decode(path, raw, encoding).lstrip("\ufeff").encode()
+    if re.search(rb"[\x01-\x08\x0e-\x19]", content[:10_000]) or b"\0" in content:
         raise AptnessError(f"{path.name} is not a text file. Save it as CSV or .xlsx.")
-    if "\r" in text:
-        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return text.lstrip("\ufeff").removesuffix("\x1a"), False
+    if b"\n" not in content:
+        content = content.replace(b"\r", b"\n")
+    content = content.removesuffix(b"\x1a")
+    is_unchanged = raw == content or raw == codecs.BOM_UTF8 + content
+    return Source(content, path if is_unchanged else None)
 
 
 def _require_small(path: Path, size: int) -> None:

@@ -1,12 +1,11 @@
-"""``read`` itself: pandas parses the rows, and this checks and tidies what comes out."""
+"""``read`` itself: the steps in order, and the tidying at the end."""
 
-import io
 import re
 from collections.abc import Collection
 from functools import partial
+from itertools import compress
 from os import PathLike
 from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,8 +13,9 @@ import pandas as pd
 from .._errors import AptnessError, require_choice
 from .._progress import progress
 from .cells import MISSING, decimal_mark, interpret, marks_that_fit
-from .layout import SPACES, Layout, find_layout, unclosed_quote
-from .source import announce, text_of
+from .layout import Layout, find_layout
+from .parse import parse
+from .source import announce, open_source
 
 _TOTAL = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
@@ -47,31 +47,29 @@ def read(
         dayfirst: Whether 01/02/2024 is the first of February.
     """
     require_choice("decimal mark", decimal, [None, ".", ","])
-    content, is_workbook = text_of(Path(path).expanduser(), encoding, sheet)
+    source = open_source(Path(path).expanduser(), encoding, sheet)
     blanks = MISSING | set(map(str, _as_list(missing)))
-    layout = find_layout(content, "," if is_workbook else sep, header, blanks)
+    layout = find_layout(source, "," if source.is_workbook else sep, header, blanks)
     names, as_text = _distinct_names(layout.names), _as_list(text)
     for name in as_text:
         require_choice("column", name, names)
 
     file_mark = decimal or decimal_mark(cell for row in layout.sample for cell in row)
     # Semicolons suggest a decimal comma, so there 1.234 is not taken at face value.
-    parser_mark = "." if is_workbook else file_mark or ("," if layout.sep == ";" else ".")
-    is_doubtful = file_mark is None and layout.sep == ";" and _has_marks(layout.text)
-    table = _parse(layout, names, blanks, parser_mark, names if is_doubtful else as_text)
+    parser_mark = "." if source.is_workbook else file_mark or ("," if layout.sep == ";" else ".")
+    is_doubtful = file_mark is None and layout.sep == ";" and _has_marks(layout.content)
+    unparsed = [j for j, name in enumerate(names) if is_doubtful or name in as_text]
+    table = parse(layout, blanks, parser_mark, unparsed, may_group=file_mark == parser_mark)
+    table.columns = pd.Index(names)
 
     def mark_for(cells: list[str]) -> str:
         return decimal or decimal_mark(cells[:2000]) or file_mark or _settle(cells, table, layout)
 
-    cells = {
-        name: _stripped(table[name], blanks) for name in table if table[name].dtype.kind == "O"
-    }
-    for name in progress(cells, "Reading"):
-        place_of = partial(_place, layout, names.index(name), is_workbook)
-        is_text = name in as_text
-        table[name] = (
-            cells[name] if is_text else interpret(cells[name], mark_for, place_of, dayfirst)
-        )
+    for name in progress(
+        table.select_dtypes("str").columns.difference(as_text, sort=False), "Reading"
+    ):
+        place_of = partial(_place, layout, names.index(name), source.is_workbook)
+        table[name] = interpret(table[name], mark_for, place_of, dayfirst)
     return _tidy(_without_total(table), layout.names)
 
 
@@ -79,8 +77,8 @@ def _as_list(given: str | Collection[str]) -> list[str]:
     return [given] if isinstance(given, str) else list(given)
 
 
-def _has_marks(text: str) -> bool:
-    return any(mark in text and re.search(rf"\{mark}\d", text) for mark in ".,")
+def _has_marks(content: bytes) -> bool:
+    return any(mark in content and re.search(rb"\%b\d" % mark, content) for mark in (b".", b","))
 
 
 def _distinct_names(headings: list[str]) -> list[str]:
@@ -95,71 +93,9 @@ def _distinct_names(headings: list[str]) -> list[str]:
     return names
 
 
-def _parse(
-    layout: Layout, names: list[str], blanks: set[str], decimal: str, as_text: list[str]
-) -> pd.DataFrame:
-    *_, body = layout.text.split("\n", layout.first_line - 1)
-    options: dict[str, Any] = {
-        "sep": r"\s+" if layout.sep == SPACES else layout.sep,
-        "decimal": "." if decimal == layout.sep else decimal,
-        "dtype": {names.index(name): "str" for name in as_text},
-        "na_values": blanks,
-    }
-    try:
-        table = pd.read_csv(
-            io.BytesIO(body.encode()),
-            header=None,
-            keep_default_na=False,
-            skipinitialspace=True,
-            low_memory=False,
-            **options,
-        )
-    except pd.errors.ParserError as error:
-        _require_even_rows(layout)
-        *_, (line, _) = layout.rows()
-        raise unclosed_quote(line) from error
-    # pandas pads a short row without a word, which would put its cells in the wrong columns.
-    is_full = (
-        layout.sep != SPACES
-        and '"' not in body
-        and body.count(layout.sep) == len(table) * (len(names) - 1)
-    )
-    if table.shape[1] != len(names) or (not is_full and table.iloc[:, -1].isna().any()):
-        _require_even_rows(layout)
-    return table.reindex(columns=range(len(names))).set_axis(names, axis=1)
-
-
-def _require_even_rows(layout: Layout) -> None:
-    width = len(layout.names)
-    for line, cells in layout.rows():
-        if len(cells) != width:
-            if "\n" in cells[-1]:
-                raise unclosed_quote(line)
-            fix = (
-                "Mark a missing value with NA"
-                if len(cells) < width
-                else "Quote a cell that has the separator in it"
-            )
-            raise AptnessError(
-                f"Line {line} has {len(cells)} cells where the others have {width}: "
-                f"{' | '.join(cells)[:80]!r}. {fix}, delete the line if it is not data, or name "
-                "the separator with sep=."
-            )
-
-
-def _stripped(column: pd.Series, blanks: set[str]) -> pd.Series:
-    codes, distinct = pd.factorize(column.astype("str"))
-    cells = distinct.tolist()
-    stripped = list(map(str.strip, cells))
-    if stripped == cells and column.dtype == "str":
-        return column
-    kept = np.array([None if cell in blanks else cell for cell in stripped] + [None], dtype=object)
-    return pd.Series(kept[codes], column.index, "str", column.name)
-
-
 def _settle(cells: list[str], table: pd.DataFrame, layout: Layout) -> str:
     """The decimal mark, when the file's first rows did not show it."""
-    everything = table.select_dtypes(["str", "object"]).stack().dropna().astype(str).str.strip()
+    everything = table.select_dtypes("str").stack().dropna()
     if mark := decimal_mark(everything.unique()):
         return mark
     doubtful = "[.,]" if layout.sep == ";" else ","
@@ -191,25 +127,22 @@ def _without_total(table: pd.DataFrame) -> pd.DataFrame:
     return table
 
 
+def _without_empty_rows(table: pd.DataFrame) -> pd.DataFrame:
+    rest = table.dropna(how="all").reset_index(drop=True)
+    if len(rest) == len(table):
+        return table
+    # The empty rows made whole numbers into floats.
+    floats = rest.select_dtypes(float)
+    is_whole = ((floats.abs() < 1e15) & (floats == floats.round())).all()
+    return rest.astype(dict.fromkeys(floats.columns[is_whole], np.int64))
+
+
 def _tidy(table: pd.DataFrame, headings: list[str]) -> pd.DataFrame:
     """Drop empty rows and columns, and turn a nameless first column into the row labels."""
-    absent = table.isna()
-    used = [
-        bool(heading) or not empty for heading, empty in zip(headings, absent.all(), strict=True)
-    ]
-    is_empty = absent.all(axis=1)
-    table, headings = (
-        table.loc[:, used],
-        [h for h, keep in zip(headings, used, strict=True) if keep],
-    )
-    if is_empty.any():
-        table = table[~is_empty].reset_index(drop=True)
-        whole = [
-            n
-            for n in table.select_dtypes(float)
-            if (table[n].abs() < 1e15).all() and (table[n] % 1 == 0).all()
-        ]
-        table = table.astype(dict.fromkeys(whole, np.int64))  # the empty rows made them floats
+    used = [bool(h) or table[name].notna().any() for h, name in zip(headings, table, strict=True)]
+    table, headings = table.loc[:, used], list(compress(headings, used))
+    if all(table[name].hasnans for name in table.select_dtypes(exclude="str")):
+        table = _without_empty_rows(table)
     if not any(headings):
         return table.set_axis([f"V{j + 1}" for j in range(len(headings))], axis=1)
     labels = table.iloc[:, 0]

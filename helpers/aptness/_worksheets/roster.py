@@ -9,7 +9,7 @@ from pathlib import Path
 
 from .._errors import AptnessError
 from .._reading.layout import Row, rows_of
-from .._reading.source import text_of
+from .._reading.source import open_source
 
 _NAME_HEADINGS = ["name", "names", "fullname", "studentname", "student", "students"]
 _PART_HEADINGS = ["firstname", "givenname", "lastname", "surname", "familyname"]
@@ -35,12 +35,12 @@ class Student:
 
 
 def read_roster(path: Path, encoding: str | None) -> list[Student]:
-    text, is_workbook = text_of(path, encoding, None)
-    entries = _from_table(text)
+    source = open_source(path, encoding, None)
+    entries = _from_table(source.content)
     if entries is None:
-        lines = [line.strip() for line in text.split("\n")]
-        if is_workbook:
-            lines = [" ".join(cells) for _, cells in rows_of(text, ",")]
+        lines = [line.strip() for line in source.content.decode().splitlines()]
+        if source.is_workbook:
+            lines = [" ".join(cells) for _, cells in rows_of(source.content, ",")]
         entries = [(re.sub(r'^"(.*)"$', r"\1", line), "") for line in lines if line]
     if not entries:
         raise AptnessError(f"{path.name} has no names in it. Put one name on each line.")
@@ -53,10 +53,10 @@ def read_roster(path: Path, encoding: str | None) -> list[Student]:
     return students
 
 
-def _from_table(text: str) -> list[tuple[str, str]] | None:
+def _from_table(content: bytes) -> list[tuple[str, str]] | None:
     """Each name and id, if a header near the top has a column of names."""
     for sep in "\t;,":
-        rows = list(rows_of(text, sep))
+        rows = list(rows_of(content, sep))
         for i, (_, cells) in enumerate(rows[:5]):
             headings = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
             # Below a title, a lone "Student" could as well be somebody's name.

@@ -1,7 +1,5 @@
 """A private figure that draws its background once, and after that only what moves."""
 
-import struct
-import zlib
 from typing import Any
 
 import numpy as np
@@ -13,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from .._qr import Array
 from ..plot._marks import dot_style
+from ..plot._png import quick_png
 from ..plot._style import BLUE, GREY, INK, ORANGE, frame
 
 WIDTH = 900  # on the page; the picture has half as many pixels again, to be sharp on a projector
@@ -31,8 +30,8 @@ class Canvas:
         ax = frame(self.axes[i], x, y)
         ax.set_title(title, loc="left", size=12, parse_math=False)
         ax.tick_params(labelsize=10)
-        ax.xaxis.label.set_size(11)
-        ax.yaxis.label.set_size(11)
+        ax.xaxis.label.set_fontsize(11)
+        ax.yaxis.label.set_fontsize(11)
         if xlim is not None:
             ax.set_xlim(*xlim)
         if ylim is not None:
@@ -53,7 +52,12 @@ class Canvas:
     def caption(self, ax: Axes) -> Any:
         """A few characters in a corner. Text is slow to draw, so sentences go in the readout."""
         ground = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
-        place = {"bbox": ground, "transform": ax.transAxes, "va": "top", "parse_math": False}
+        place: dict[str, Any] = {
+            "bbox": ground,
+            "transform": ax.transAxes,
+            "va": "top",
+            "parse_math": False,
+        }
         return self.moving(ax.text(0.03, 0.99, "", size=12, color=INK, **place))
 
     def say_thinned(self, shown: int, n: int) -> None:
@@ -68,7 +72,7 @@ class Canvas:
         self._agg.restore_region(self._background)
         for artist in self._moving:
             self.figure.draw_artist(artist)
-        return _encode(np.asarray(self._agg.buffer_rgba()))
+        return quick_png(np.asarray(self._agg.buffer_rgba()))
 
 
 def padded(*values: Any, share: float = 0.06) -> tuple[float, float]:
@@ -82,19 +86,3 @@ def segments(x1: Any, y1: Any, x2: Any, y2: Any) -> tuple[Array, Array]:
     """Many separate segments as the data of one line, which draws far faster than many lines."""
     x1, y1, x2, y2, gap = np.broadcast_arrays(x1, y1, x2, y2, np.nan)
     return np.stack([x1, x2, gap], -1).ravel(), np.stack([y1, y2, gap], -1).ravel()
-
-
-def _encode(rgba: Array) -> bytes:
-    """A PNG with unfiltered rows. Pillow always tries every filter, which triples the time."""
-    height, width, _ = rgba.shape
-    rows = np.zeros((height, 1 + 4 * width), np.uint8)
-    rows[:, 1:] = rgba.reshape(height, -1)
-    chunks = {
-        b"IHDR": struct.pack(">2I5B", width, height, 8, 6, 0, 0, 0),
-        b"IDAT": zlib.compress(rows.data, 1),
-        b"IEND": b"",
-    }
-    return b"\x89PNG\r\n\x1a\n" + b"".join(
-        struct.pack(">I", len(body)) + kind + body + struct.pack(">I", zlib.crc32(kind + body))
-        for kind, body in chunks.items()
-    )

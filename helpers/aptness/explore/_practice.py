@@ -1,5 +1,6 @@
 """Games for training the eye."""
 
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -113,13 +114,13 @@ def mystery(*, n: int = 100, seed: int | None = None) -> Explorer:
             rng = np.random.default_rng([game, next])
             kind = str(rng.choice(KINDS))
             drawn.clear()
-            drawn[next] = kind, views.show(puzzle(kind, n, rng))
-        kind, fit = drawn[next]
+            drawn[next] = kind, cache(partial(evidence, kind, views.show(puzzle(kind, n, rng))))
+        kind, reason = drawn[next]
         state = rounds.play(next, guess, kind)
         if state["answer"] is None:
             return state, ["What, if anything, is wrong with this fit?", _score(state)]
         verdict = "Right." if state["correct"] else f"No, it is {kind}."
-        return state, [f"{verdict} {evidence(kind, fit)}", _score(state)]
+        return state, [f"{verdict} {reason()}", _score(state)]
 
     alt = "Residuals of a mystery data set against X, in time order and on a normal Q-Q plot."
     return Explorer(alt, {"guess": guess, "next": button("Next data set")}, canvas, update)

@@ -69,8 +69,8 @@ def split(fit: FitLike, *, by: Any = None) -> Explorer:
         d = [test.steps["mean d1"], test.steps["mean d2"]]
         centres.set_data(*segments([left, edge], middles, [edge, right], middles))
         means.set_data(*segments([left, edge], d, [edge, right], d))
-        for divider in dividers:
-            divider.set_data([edge, edge], divider.axes.get_ylim())
+        for divider, ax in zip(dividers, (groups, spread), strict=True):
+            divider.set_data([edge, edge], ax.get_ylim())
         curve.set_data(cuts, t[center])
         limits = [-test.critical, test.critical]
         critical.set_data(*segments(left, limits, right, limits))

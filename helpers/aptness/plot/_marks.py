@@ -87,7 +87,9 @@ def label_cases(ax: Axes, x: Any, y: Any, names: Iterable[Any]) -> None:
     def to_points(xy: Array) -> Array:
         return ax.transData.transform(xy) / pixels_per_point
 
-    drawn = [np.asarray(line.get_xydata())[-2000:] for line in ax.lines if line.get_ls() == "None"]
+    drawn = [
+        np.asarray(line.get_xydata())[-2000:] for line in ax.lines if line.get_linestyle() == "None"
+    ]
     data = to_points(np.concatenate([np.empty((0, 2)), *drawn]))
     corners = ax.bbox.get_points() / pixels_per_point
     anchors = np.column_stack([ax.convert_xunits(np.asarray(x)), np.asarray(y)]).astype(float)

@@ -44,15 +44,17 @@ def four_in_one(fit: FitLike, *, order: Any = None) -> Figure:
 
 def draw_report(figure: Figure, fit: Fit, suspect: str, order: str | None) -> None:
     axes = _fixed_grid(figure, columns=3)
-    residuals(fit, smooth=True, label=2, ax=axes[0]).set_title("Residuals against fitted")
+    residuals(fit, smooth=True, label=2, ax=axes[0]).set_title("Residuals against fitted", y=1)
     if suspect == FITTED:
-        histogram(fit, ax=axes[1]).set_title("Histogram")
+        histogram(fit, ax=axes[1]).set_title("Histogram", y=1)
     else:
-        residuals(fit, against=suspect, smooth=True, ax=axes[1]).set_title("Against a predictor")
-    scale_location(fit, ax=axes[2]).set_title("Scale-location")
-    qq(fit, ax=axes[3]).set_title("Normal Q-Q")
-    leverage(fit, label=2, ax=axes[4]).set_title("Leverage")
-    sequence(fit, order=order, ax=axes[5]).set_title("In order")
+        residuals(fit, against=suspect, smooth=True, ax=axes[1]).set_title(
+            "Against a predictor", y=1
+        )
+    scale_location(fit, ax=axes[2]).set_title("Scale-location", y=1)
+    qq(fit, ax=axes[3]).set_title("Normal Q-Q", y=1)
+    leverage(fit, label=2, ax=axes[4]).set_title("Leverage", y=1)
+    sequence(fit, order=order, ax=axes[5]).set_title("In order", y=1)
 
 
 def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[Any]) -> None:
@@ -60,15 +62,17 @@ def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[
     rows = _fixed_grid(figure, columns=3 + with_order).reshape(2, -1)
     for when, fit, order, axes in zip(("Before", "After"), fits, orders, rows, strict=True):
         against = suspect if suspect in fit._design.variables else FITTED
-        residuals(fit, against=against, smooth=True, ax=axes[0]).set_title(f"{when}: residuals")
-        scale_location(fit, ax=axes[1]).set_title(f"{when}: spread")
-        qq(fit, ax=axes[2]).set_title(f"{when}: normal Q-Q")
+        residuals(fit, against=against, smooth=True, ax=axes[0]).set_title(
+            f"{when}: residuals", y=1
+        )
+        scale_location(fit, ax=axes[1]).set_title(f"{when}: spread", y=1)
+        qq(fit, ax=axes[2]).set_title(f"{when}: normal Q-Q", y=1)
         if with_order:
-            sequence(fit, order=order, ax=axes[3]).set_title(f"{when}: in order")
+            sequence(fit, order=order, ax=axes[3]).set_title(f"{when}: in order", y=1)
 
 
 def _fixed_grid(figure: Figure, columns: int) -> Any:
-    """Two rows of Axes with fixed margins: an automatic layout would draw everything twice."""
+    """Two rows of Axes with fixed margins: placing them, or titles, automatically is slow."""
     figure.set_size_inches(11.5, 5.8)
     figure.set_layout_engine("none")
     margins = {"left": 0.08, "right": 0.985, "bottom": 0.1, "top": 0.94, "hspace": 0.5}

@@ -6,7 +6,6 @@ from typing import Any
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from .._fit import Fit
 from .._variables import FITTED
@@ -59,15 +58,10 @@ def show(alt: str) -> None:
         return
     figure = plt.gcf()
     details = {"alt": alt, "width": round(figure.get_figwidth() * SCREEN_DPI)}
-    bundle = {"image/png": as_png(figure), "text/plain": alt}
+    figure.savefig(png := io.BytesIO(), format="png", dpi=SHARP_DPI, metadata={"Software": None})
+    bundle = {"image/png": png.getvalue(), "text/plain": alt}
     plt.close(figure)
     display(bundle, metadata={"image/png": details}, raw=True)
-
-
-def as_png(figure: Figure, dpi: int = SHARP_DPI) -> bytes:
-    buffer = io.BytesIO()
-    figure.savefig(buffer, format="png", dpi=dpi, metadata={"Software": None})
-    return buffer.getvalue()
 
 
 def frame(ax: Axes | None, x: str, y: str, title: str | None = None) -> Axes:

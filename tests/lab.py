@@ -53,9 +53,21 @@ class Lab:
         """Open a notebook in a workspace of its own, or else whatever the server opens first."""
         where = f"/lab/workspaces/{secrets.token_hex(4)}/tree/{path}" if path else "/"
         self.page.goto(f"{self.url}{where}?token={TOKEN}")
-        self.page.wait_for_function(
-            "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus == 'idle'"
+        self.wait_until_idle()
+
+    def wait_until_idle(self):
+        status = "window.jupyterapp?.shell.currentWidget?.sessionContext?.kernelDisplayStatus"
+        self.page.wait_for_function(f"{status} == 'idle'")
+
+    def append_cell(self, source):
+        self.page.evaluate(
+            """source => { jupyterapp.shell.currentWidget.content.model.sharedModel
+                 .addCell({cell_type: 'code', source}) }""",
+            source,
         )
+
+    def pop_ups(self):
+        return self.page.locator(".jp-Dialog, .Toastify__toast").count()
 
     def command(self, name):
         self.page.evaluate("name => { window.jupyterapp.commands.execute(name) }", name)

@@ -72,3 +72,13 @@ def test_lab_never_overwrites_a_students_file(tmp_path):
     assert copy_course(tmp_path) == (1, copied - 1)
     assert edited.read_text() == "my notes"
     assert lost.read_bytes() == LESSONS[1].read_bytes()
+
+
+def test_lab_hands_its_other_flags_to_jupyterlab(tmp_path, monkeypatch):
+    opened = []
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("aptness._cli.open_lab", lambda *given: opened.append(given) or 0)
+    assert main(["lab", "--port", "9000", "--no-browser"]) == 0
+    assert [(folder.name, flags) for folder, flags in opened] == [
+        ("aptness-course", ["--port=9000", "--no-browser"])
+    ]

@@ -7,6 +7,7 @@ import sys
 
 import pytest
 
+import aptness as ap
 from lessons import (
     LESSONS,
     ROOT,
@@ -18,6 +19,7 @@ from lessons import (
     outputs,
     printed,
     read,
+    run,
     slide_types,
 )
 
@@ -109,3 +111,12 @@ def test_nbval_fails_a_deliberately_wrong_notebook(name, tmp_path):
     command = [sys.executable, "-m", "pytest", "-c", str(ROOT / "pyproject.toml"), str(copy)]
     done = subprocess.run(command, capture_output=True, encoding="utf-8", errors="replace")
     assert "1 failed, 1 passed" in done.stdout
+
+
+def test_lesson_14_takes_another_file_and_saves_a_report(tmp_path):
+    ap.load("cars").to_excel(tmp_path / "cars.xlsx", index=False)
+    notebook = read(LESSONS[14])
+    (settings,) = [cell for cell in notebook.cells if cell.source.startswith("PATH =")]
+    settings.source = "PATH, FORMULA, ORDER, SAVE_AS = 'cars.xlsx', 'dist ~ speed', None, 'r.html'"
+    run(notebook, tmp_path)
+    assert "dist ~ speed" in (tmp_path / "r.html").read_text("utf-8")

@@ -48,7 +48,7 @@ def _tell(message: str) -> None:
 def _lab(args: argparse.Namespace) -> int:
     copied, kept = copy_course(args.folder)
     print(f"{args.folder}: {copied} files copied, {kept} of yours kept as they are.", flush=True)
-    return open_lab(args.folder, args.flags)
+    return open_lab(args.folder, args.lab_flags + args.flags)
 
 
 def _diagnose(args: argparse.Namespace) -> int:
@@ -93,9 +93,18 @@ def _parser() -> argparse.ArgumentParser:
         "lab",
         help="copy the lessons to a folder and open them",
         description="Files that are already there are kept. Other flags go to JupyterLab: write "
-        "them as --port=9000.",
+        "them as --flag=value.",
     )
     lab.add_argument("folder", nargs="?", type=Path, default=Path("aptness-course"), metavar="DIR")
+    for flag in ("--port", "--ip"):  # declared, so that a value after a space is not taken for DIR
+        lab.add_argument(
+            flag,
+            action="append",
+            dest="lab_flags",
+            default=[],
+            type=f"{flag}={{}}".format,
+            metavar=flag[2:].upper(),
+        )
     lab.set_defaults(run=_lab)
 
     check = commands.add_parser("diagnose", help="fit a model to a file and say what to mend first")

@@ -1,0 +1,28 @@
+"""Sphinx settings. Build with tools/build_site.py, which gathers the pages first."""
+
+project = html_title = "Regression diagnostics"
+author = "The aptness developers"
+extensions = [
+    "myst_nb",
+    "sphinx.ext.autodoc",
+    "sphinx.ext.mathjax",
+    "sphinx.ext.napoleon",
+    "sphinx-mathjax-offline",
+]
+
+nb_execution_mode = "off"
+# With no kernel a widget is a blank, so its still picture must win.
+nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
+myst_enable_extensions = ["dollarmath"]
+myst_heading_anchors = 3
+
+autodoc_member_order = "bysource"
+autodoc_typehints = "none"
+napoleon_use_ivar = True
+
+html_theme = "sphinx_book_theme"
+html_theme_options = {"use_download_button": False, "footer_content_items": []}
+html_context = {"default_mode": "light"}
+html_copy_source = False
+html_static_path = ["static"]
+html_css_files = ["course.css"]

@@ -1,0 +1,61 @@
+"""start.py's decisions. CI itself runs it for real."""
+
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import start
+from lessons import ROOT
+
+
+@pytest.fixture
+def launcher(tmp_path, monkeypatch):
+    """start.py in a folder of its own, with the commands that it runs only recorded."""
+    for name in ("pyproject.toml", "requirements.lock"):
+        shutil.copy(ROOT / name, tmp_path)
+    commands, python = [], tmp_path / ".venv" / "python"
+
+    def call(command, **_):
+        commands.append(command)
+        python.parent.mkdir(exist_ok=True)
+        python.touch()
+        return int("install" in command and (tmp_path / "no network").exists())
+
+    for name, value in {"ROOT": tmp_path, "VENV": python.parent, "PYTHON": str(python)}.items():
+        monkeypatch.setattr(start, name, value)
+    monkeypatch.setattr(start.subprocess, "call", call)
+    monkeypatch.setattr(start.subprocess, "run", lambda c, **_: subprocess.CompletedProcess(c, 0))
+    monkeypatch.setattr(start, "hand_over", commands.append)
+    return commands
+
+
+def installs(commands):
+    return [command[-1] for command in commands if "install" in command]
+
+
+def test_the_second_start_installs_nothing_and_flags_go_to_jupyterlab(launcher):
+    start.main([])
+    start.main(["--port=9000"])
+    assert installs(launcher) == ["."]
+    assert (launcher[-1][1], launcher[-1][-1]) == ("jupyterlab", "--port=9000")
+
+
+def test_an_interrupted_install_resumes_and_a_new_lock_reinstalls(launcher, tmp_path):
+    (tmp_path / "no network").touch()
+    with pytest.raises(SystemExit, match="it will resume"):
+        start.main(["setup"])
+    (tmp_path / "no network").unlink()
+    start.main(["test"])
+    start.main([])
+    (tmp_path / "requirements.lock").write_text("changed")
+    start.main([])
+    assert installs(launcher) == [".[test,site]", ".[test,site]", "."]
+
+
+def test_an_old_python_gets_a_sentence():
+    script = "import runpy, sys; sys.version_info = (3, 9, 1); runpy.run_path('start.py')"
+    done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 1
+    assert done.stderr.startswith("This course needs Python 3.11 or later, and this is Python 3.9.")

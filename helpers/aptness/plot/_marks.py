@@ -87,10 +87,7 @@ def label_cases(ax: Axes, x: Any, y: Any, names: Iterable[Any]) -> None:
     def to_points(xy: Array) -> Array:
         return ax.transData.transform(xy) / pixels_per_point
 
-    drawn = [
-        np.asarray(line.get_xydata())[-2000:] for line in ax.lines if line.get_linestyle() == "None"
-    ]
-    data = to_points(np.concatenate([np.empty((0, 2)), *drawn]))
+    data = np.concatenate([np.empty((0, 2)), *map(_ink, ax.lines)]) / pixels_per_point
     corners = ax.bbox.get_points() / pixels_per_point
     anchors = np.column_stack([ax.convert_xunits(np.asarray(x)), np.asarray(y)]).astype(float)
     spots = to_points(anchors)
@@ -101,15 +98,13 @@ def label_cases(ax: Axes, x: Any, y: Any, names: Iterable[Any]) -> None:
         rivals = [(spot, np.array([8, 5])) for spot in np.delete(spots, i, axis=0)]
         offset = _free_offset(spots[i], half, data, corners, taken + rivals)
         taken.append((spots[i] + offset, half))
-        is_far = (np.abs(offset) - half).max() > 8
+        leader = {"arrowstyle": "-", "color": GREY, "lw": 0.7, "shrinkA": 0}
         ax.annotate(
             str(name),
             tuple(xy),
             tuple(offset),
             textcoords="offset points",
-            arrowprops={"arrowstyle": "-", "color": GREY, "lw": 0.7, "shrinkA": 0}
-            if is_far
-            else None,
+            arrowprops=leader if (np.abs(offset) - half).max() > 8 else None,
             ha="center",
             va="center",
             size=_LABEL_SIZE,
@@ -117,6 +112,16 @@ def label_cases(ax: Axes, x: Any, y: Any, names: Iterable[Any]) -> None:
             parse_math=False,
             in_layout=False,
         )
+
+
+def _ink(line: Line2D) -> Array:
+    """The pixels where a line's markers are, or a row of them along its stroke."""
+    xy = line.get_transform().transform(np.asarray(line.get_xydata())[-2000:])
+    xy = xy[np.isfinite(xy).all(axis=1)]
+    if line.get_linestyle() == "None" or len(xy) < 2:
+        return xy
+    along = np.linspace(0, len(xy) - 1, 30)
+    return np.column_stack([np.interp(along, range(len(xy)), values) for values in xy.T])
 
 
 def _free_offset(

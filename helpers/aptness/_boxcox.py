@@ -84,6 +84,8 @@ class BoxCox(Shown):
         self.statistic = max(2 * (best - self.loglik(1)), 0.0)
         self.pvalue = float(stats.chi2.sf(self.statistic, 1))
         self.nice = self._plainest()
+        if fit.df_resid < 30:
+            self.notes.append("In a sample this small, the interval is somewhat too narrow.")
         if self.lam in self.bounds:
             self.notes.append(
                 f"λ̂ is on its bound, {self.lam:g}, so the best power may lie beyond it. Widen "

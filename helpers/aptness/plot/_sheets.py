@@ -72,11 +72,14 @@ def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[
 
 
 def _fixed_grid(figure: Figure, columns: int) -> Any:
-    """Two rows of Axes with fixed margins: placing them, or titles, automatically is slow."""
+    """Two rows of Axes with fixed margins: placing them, or their names, automatically is slow."""
     figure.set_size_inches(11.5, 5.8)
     figure.set_layout_engine("none")
     margins = {"left": 0.08, "right": 0.985, "bottom": 0.1, "top": 0.94, "hspace": 0.5}
     axes = figure.subplots(2, columns, gridspec_kw={**margins, "wspace": 0.115 * columns}).ravel()
     for ax in axes:
         ax.locator_params(nbins=4)
+        ax.ticklabel_format(scilimits=(-3, 5))  # keeps the numbers narrow enough for the margin
+        ax.xaxis.set_label_coords(0.5, -0.15)
+        ax.yaxis.set_label_coords(-0.07 * columns, 0.5)
     return axes

@@ -71,6 +71,7 @@ def influence(
     points(ax, x, values)
     if fit.n <= 200:
         ax.vlines(x, base, values, color=BLUE, lw=1, alpha=0.5)
+    ax.margins(y=0.17)  # room for a name above the tallest stem
     ax.axhline(base, color=GREY, lw=1)
     for limit in _influence.rule_of_thumb(fit, measure):
         ax.axhline(limit, color=RED, ls="--", lw=1.2)

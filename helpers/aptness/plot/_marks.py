@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
 from matplotlib.lines import Line2D
 
 from .._describe import lowess
@@ -87,7 +88,9 @@ def label_cases(ax: Axes, x: Any, y: Any, names: Iterable[Any]) -> None:
     def to_points(xy: Array) -> Array:
         return ax.transData.transform(xy) / pixels_per_point
 
-    data = np.concatenate([np.empty((0, 2)), *map(_ink, ax.lines)]) / pixels_per_point
+    stems = [s for c in ax.collections if isinstance(c, LineCollection) for s in c.get_segments()]
+    ink = [*map(_ink, ax.lines), *(_along(ax.transData.transform(stem)) for stem in stems)]
+    data = np.concatenate([np.empty((0, 2)), *ink]) / pixels_per_point
     corners = ax.bbox.get_points() / pixels_per_point
     anchors = np.column_stack([ax.convert_xunits(np.asarray(x)), np.asarray(y)]).astype(float)
     spots = to_points(anchors)
@@ -118,8 +121,10 @@ def _ink(line: Line2D) -> Array:
     """The pixels where a line's markers are, or a row of them along its stroke."""
     xy = line.get_transform().transform(np.asarray(line.get_xydata())[-2000:])
     xy = xy[np.isfinite(xy).all(axis=1)]
-    if line.get_linestyle() == "None" or len(xy) < 2:
-        return xy
+    return xy if line.get_linestyle() == "None" or len(xy) < 2 else _along(xy)
+
+
+def _along(xy: Array) -> Array:
     along = np.linspace(0, len(xy) - 1, 30)
     return np.column_stack([np.interp(along, range(len(xy)), values) for values in xy.T])
 

@@ -33,6 +33,10 @@ def least_squares(y, *columns):
         ("y ~ {x / z}", lambda d: (d.y, d.x / d.z)),
         ("y ~ I(x - x.mean())", lambda d: (d.y, d.x - 6.5)),
         ("y ~ I(x > 6)", lambda d: (d.y, d.x > 6)),
+        ("y ~ I(1*(x > 3) + (x > 7))", lambda d: (d.y, 1 * (d.x > 3) + (d.x > 7))),
+        ("y ~ log(x, 10) + log(z, base=2)", lambda d: (d.y, np.log10(d.x), np.log2(d.z))),
+        ("y ~ poly(x, 2, raw=TRUE)", lambda d: (d.y, d.x, d.x**2)),
+        ("y - z ~ z", lambda d: (d.y - d.z, d.z)),
         ("y ~ 1", lambda d: (d.y,)),
     ],
 )
@@ -60,6 +64,9 @@ def test_means_what_the_student_meant(a, formula, by_hand):
         ("y ~ (x - z)", "minus sign removes z"),
         ("y ~ -x", "minus sign removes x"),
         ("y ~ x + y", "both sides"),
+        ("log(y) ~ x + y", "both sides"),
+        ("y ~ x + log(y)", "both sides"),
+        ("y ~ I((x > 3) + (x > 7))", r"write 1\*\(x>3\)"),
         ("y ~ x | z", r"C\(g\)"),
         ("y = x", "needs one ~"),
         ("~ x", "needs one ~"),
@@ -139,3 +146,43 @@ def test_predict_and_with_terms_agree_with_a_direct_fit(a):
         direct.predict(a.assign(g="r"))
     with pytest.raises(ap.AptnessError, match="adds nothing"):
         direct.with_terms("x")
+
+
+def test_predict_takes_plain_values_and_never_recomputes_a_mean(a):
+    expected = ap.lm("y ~ x", a).predict({"x": [9]})
+    assert_allclose(ap.lm("y ~ center(x)", a).predict({"x": 9}), expected)
+    for term in ("I(x - x.mean())", "I(x / np.max(x))"):
+        with pytest.raises(ap.AptnessError, match="depends on the other rows"):
+            ap.lm(f"y ~ {term}", a).predict({"x": [9]})
+
+
+def test_numbers_with_a_unit_are_not_categories():
+    data = ap.simulate(n=100)
+    with pytest.raises(ap.AptnessError, match="numbers with a unit"):
+        ap.lm("y ~ w", data.assign(w=data.x.map("{:.1f} kg".format)))
+    assert ap.lm("y ~ dose", data.assign(dose=["5 mg", "10 mg"] * 50)).p == 2
+
+
+def test_levels_that_differ_only_in_case_are_pointed_out(a):
+    assert "'Male', 'male'" in ap.lm("y ~ g", a.assign(g=["Male", "male", "f"] * 4)).notes[0]
+    assert ap.lm("y ~ g", a.assign(g=["m", "f"] * 6)).notes == ()
+
+
+def test_a_formula_for_weights_and_a_number_for_a_name(a):
+    with pytest.raises(ap.AptnessError, match="Compute it first"):
+        ap.lm("y ~ x", a, weights="1/x")
+    with pytest.raises(ap.AptnessError, match="`2019`"):
+        ap.lm("y ~ 2019", a.rename(columns={"x": "2019"}))
+
+
+def test_without_is_a_fit_to_the_other_rows(a):
+    keep = ~a.index.isin([2, 5])
+    V = 0.6 ** np.abs(np.subtract.outer(np.arange(12), np.arange(12)))
+    for whole, rest in (
+        ({"weights": "z"}, {"weights": "z"}),
+        ({"cov": V}, {"cov": V[keep][:, keep]}),
+    ):
+        fit = ap.lm("y ~ x", a, **whole)
+        assert_allclose(fit.without([2, 5]).table, ap.lm("y ~ x", a[keep], **rest).table)
+    with pytest.raises(ap.AptnessError, match="no case 99"):
+        fit.without(99)

@@ -155,3 +155,15 @@ def test_thinning_keeps_the_extremes_and_says_so(name):
     assert len(drawn) < 21_000
     assert set(fit.resid.nlargest(20)) | set(fit.resid.nsmallest(20)) <= set(drawn)
     assert "extremes kept" in ax.texts[0].get_text()
+
+
+def test_long_category_names_stay_clear_of_the_panel_below():
+    data = ap.simulate(n=60).assign(region=[f"A long name of a region, {i % 6}" for i in range(60)])
+    figure = ap.diagnose(ap.lm("y ~ region", data)).figure()
+    figure.canvas.draw()
+    strips, below = figure.axes[1], figure.axes[4]
+    names = strips.get_xticklabels()
+    assert len({name.get_text() for name in names}) == 6
+    label = strips.xaxis.label.get_window_extent()
+    assert min(name.get_window_extent().y0 for name in names) > label.y1
+    assert label.y0 > below.title.get_window_extent().y1

@@ -56,6 +56,7 @@ SAVED = {
     "title": "Towns, and their growth in 2024\n\n" + PLAIN,
     "padded title": "Towns 2024;;\n;;\n" + EUROPEAN,
     "numeric title": "Table 3,2024\nDraft\n" + PLAIN,
+    "padded numeric title": "Year,2024,\nLab:,3,\n" + PLAIN,
     "sep line": "sep=;\n" + EUROPEAN,
     "empty rows": PLAIN.replace("\nKiel", "\n\n,,\nKiel") + ",,\n\n",
     "empty columns": "".join(f",{line},,\n" for line in PLAIN.splitlines()),
@@ -241,3 +242,49 @@ def test_years_as_column_names_and_one_column(read):
     assert list(read("country,2019,2020\nPeru,1.5,2\nChad,3,4.5\n")) == ["country", "2019", "2020"]
     assert read("study hours\n1.5\n2\n3\n").to_dict("list") == {"study hours": [1.5, 2, 3]}
     assert read("x;y\n1;2,5\n").to_dict("list") == {"x": [1], "y": [2.5]}
+
+
+@pytest.mark.parametrize(
+    ("footer", "named"),
+    [
+        (",,\nMean,1,2\nSD,3,4\n", "'Mean', 'SD'"),
+        ("Total,1,2\n\nAverage,3,4\n\n", "'Total', 'Average'"),
+        ("Total,1,2\n\nSource: a census\n", "'Total', 'Source: a census'"),
+        ("\nn,4,3\nMin,1,2\nMean,3,4\n", "'n', 'Min', 'Mean'"),
+    ],
+)
+def test_a_closing_summary_is_left_out_whole(read, footer, named):
+    with pytest.warns(UserWarning, match=rf"\({named}\) were left out"):
+        same(read(PLAIN + footer), TABLE)
+
+
+def test_a_total_below_numbers_goes_and_cases_that_look_like_one_stay(read):
+    with pytest.warns(UserWarning, match="'Total'"):
+        assert read("year,y\n2019,1\n2020,2\n2021,2\nTotal,3\n")["year"].max() == 2021
+    with pytest.warns(UserWarning, match=r"\('Total'\)"):
+        assert read("state,y\nSC,1\nSD,2\nTotal,3\n")["state"].tolist() == ["SC", "SD"]
+    assert len(read("state,y\nRI,1\nSC,2\nSD,3\n")) == 3
+    assert len(read("rating,y\naverage,1\ngood,2\naverage,3\n")) == 3
+    assert len(read("id,rating,y\nA,poor,1\nB,good,2\nC,average,3\n")) == 3
+
+
+def test_minitabs_data_display(read):
+    content = "Data Display\n\nRow  Lot Size  Work Hours\n" + "  1        80         399\n" * 4
+    assert list(read(content)) == ["Row", "Lot Size", "Work Hours"]
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [
+        ("country,gdp,2019\nPeru,1.5,2\nChad,3,4.5\nMali,1,2\n", "pass header=1"),
+        ("id,y\nA,-\nB,-\nC,4\nD,5\nE,6\nF,7\nG,8\n", r"'B \| -' has no number.*header=1"),
+        (PLAIN.encode().replace(b"Kiel", b"Ki\xe9l"), "stray byte in line 5"),
+    ],
+)
+def test_the_message_names_the_real_cause(read, content, message):
+    with pytest.raises(ap.AptnessError, match=message):
+        read(content)
+
+
+def test_a_number_can_mean_missing(read):
+    assert read("x,y\n1,-999\n2,3\n", missing=-999)["y"].isna().tolist() == [True, False]

@@ -120,9 +120,24 @@ def test_nothing_is_overwritten_unasked(tmp_path, capsys):
     [
         ["Name,ID", "Student A,007"],
         ["id;First name;Last name", "007;Student;A"],
+        ["First,Last,Email", "Student,A,007"],
+        ["Forename,Surname,Student No", "Student,A,007"],
+        ["Name,Surname,id", "Student,A,007"],
         ["Class 2", "", "name\tid", "Student A\t007"],
     ],
 )
 def test_a_class_list_as_a_table(tmp_path, lines):
     make(tmp_path, lines)
     assert key_of(tmp_path)[["name", "id"]].to_numpy().tolist() == [["Student A", "007"]]
+
+
+@pytest.mark.parametrize("lines", [["Student A,,", ",,"], ["Class 2", "Name", "Student A"]])
+def test_a_title_a_heading_or_an_empty_cell_is_not_a_student(tmp_path, lines, capsys):
+    make(tmp_path, lines)
+    assert key_of(tmp_path)["name"].tolist() == ["Student A"]
+    assert "'Student A'" in capsys.readouterr().out
+
+
+def test_a_table_with_unknown_headings_is_refused(tmp_path, capsys):
+    assert make(tmp_path, ["Vorname;Nachname", "Student;A"]) == 1
+    assert "Head it 'name'" in capsys.readouterr().err

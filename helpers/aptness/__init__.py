@@ -14,7 +14,7 @@ from ._exercises import check
 from ._fit import Fit
 from ._independence import durbin_watson, runs_test
 from ._influence import dfbeta, influence, outlier_test
-from ._model import lm
+from ._model import as_fit, lm
 from ._nonlinearity import curvature_test, lack_of_fit
 from ._normality import (
     chi_square_normality,
@@ -44,6 +44,7 @@ __all__ = [
     "Fit",
     "Report",
     "TestResult",
+    "as_fit",
     "boxcox",
     "breusch_pagan",
     "brown_forsythe",

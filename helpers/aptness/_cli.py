@@ -9,7 +9,7 @@ import warnings
 from pathlib import Path
 
 from ._diagnosis.report import diagnose
-from ._errors import AptnessError
+from ._errors import AptnessError, listing
 from ._files import refuse_existing
 from ._lab import copy_course, open_lab
 from ._model import lm
@@ -65,10 +65,11 @@ def _diagnose(args: argparse.Namespace) -> int:
 
 
 def _worksheets(args: argparse.Namespace) -> int:
-    key, count = make_worksheets(
+    key, names = make_worksheets(
         args.class_list, args.out, seed=args.seed, encoding=args.encoding, overwrite=args.overwrite
     )
-    print(f"{count} worksheets are in {args.out / 'students'}. Keep {key} to yourself.")
+    print(f"Made worksheets for {listing(map(repr, names), 4)}.")
+    print(f"Hand out the folders in {args.out / 'students'}, and keep {key} to yourself.")
     return 0
 
 

@@ -14,9 +14,11 @@ from formulaic.errors import FormulaicError
 
 from ._errors import AptnessError, listing, rows_named
 from ._qr import Array, independent_columns
-from ._spelling import SCOPE, Spelling, spell
+from ._spelling import SCOPE, Spelling, quoted, spell
 
 INTERCEPT = "Intercept"
+_WITH_UNIT = r"\W{0,2}\d[\d.,]*\s*[^\d\s.,]\D*|[$€£¥]\s?[\d.,]+"
+_MOST_DOSES = 12  # up to this many values such as "10 mg" are taken for categories
 
 
 @dataclass(frozen=True)
@@ -59,6 +61,25 @@ class Design:
         )
 
 
+def main_effects(design: Design, right: str) -> dict[str, list[int]]:
+    """Each variable's first term of its own, as code, with that term's columns of X."""
+    if len(design.variables) < 2:
+        return {}
+    try:
+        spelling = spell(f"_response_ ~ {right}", ["_response_", *design.variables])
+        own = [t for t in map(str, _parse(spelling.right)) if len(spelling.used(t)) == 1]
+        firsts = {tuple(spelling.used(term)): term for term in reversed(own)}.values()
+        names = {spelling.as_code(t): spelling.as_typed(t) for t in own if t in firsts}
+    except (AptnessError, FormulaicError, SyntaxError):  # such as statsmodels' own spellings
+        names = {quoted(name): name for name in design.variables}
+    effects = {}
+    for code, name in names.items():
+        pattern = re.compile(rf"{re.escape(name)}(\[((?!\]:).)*\])?")
+        if columns := [j for j, term in enumerate(design.terms) if pattern.fullmatch(term)]:
+            effects[code] = columns
+    return effects
+
+
 def plain_matrix(terms: list[str], rows: pd.DataFrame) -> Array:
     """X when each term is a numeric column, in the memory order that the QR wants."""
     X = np.empty((len(rows), len(terms)), order="F")
@@ -81,7 +102,7 @@ def build(formula: str, data: pd.DataFrame, usable: Array) -> tuple[Design, Arra
         raise AptnessError("The left side of the formula names no column. Put the response there.")
     right = _parse_right(spelling)
     variables = list(spelling.used(" ".join(map(str, right))).values())
-    if spelling.left in map(str, right):
+    if len(response_columns) == 1 and response_columns[0] in variables:
         raise AptnessError(f"{response_columns[0]} is on both sides. Take it off the right.")
 
     keep = usable.copy()
@@ -179,8 +200,30 @@ def _predictors(
     matrix = _evaluate(right, spelling, frame)
     terms = [spelling.as_typed(name) for name in matrix.model_spec.column_names]
     levels = {aliases[a]: v.cat.categories for a, v in frame.items() if not is_numeric(v)}
-    matrix_for = partial(_new_matrix, spelling, matrix.model_spec, levels)
-    return np.asfortranarray(matrix, dtype=float), terms, matrix_for
+    X = np.asfortranarray(matrix, dtype=float)
+    kept = _without_spline_overlap(X, terms)
+    X, terms = X if len(kept) == len(terms) else X[:, kept], [terms[j] for j in kept]
+
+    def matrix_for(new: pd.DataFrame) -> Array:
+        evaluate = partial(_new_matrix, spelling, matrix.model_spec, levels)
+        for i in (0, -1):
+            alone = evaluate(rows.iloc[[i]])[0, kept]
+            if (differs := ~np.isclose(alone, X[i], rtol=1e-6, atol=1e-9)).any():
+                raise AptnessError(
+                    f"{terms[differs.argmax()]} depends on the other rows, so it would mean "
+                    "something else in new data. Write center(x) or scale(x), or type the number."
+                )
+        return evaluate(new)[:, kept]
+
+    return X, terms, matrix_for
+
+
+def _without_spline_overlap(X: Array, terms: list[str]) -> list[int]:
+    """The columns to keep. A natural spline's basis holds the constant and the line as well."""
+    if not any(term.startswith("cr(") for term in terms) or not np.isfinite(X).all():
+        return list(range(len(terms)))
+    _, independent = independent_columns(X)
+    return [j for j, term in enumerate(terms) if j in independent or not term.startswith("cr(")]
 
 
 def _new_matrix(
@@ -228,10 +271,16 @@ def _column(values: pd.Series, *, as_category: bool) -> pd.Series:
         first = int(np.argmax(numbers.isna().to_numpy()))
         raise AptnessError(
             f"{values.name} is mostly numbers, but row {values.index[first]} holds "
-            f"{values.iloc[first]!r}. Correct that cell, or write C({values.name}) if the "
-            "values are categories."
+            f"{values.iloc[first]!r}. Correct that cell, or write "
+            f"C({quoted(str(values.name))}) if the values are categories."
         )
-    if values.nunique() == len(values) > 1:
+    levels = pd.Series(values.unique()).astype(str)
+    if len(levels) > _MOST_DOSES and levels.str.fullmatch(_WITH_UNIT).mean() > 0.5:
+        raise AptnessError(
+            f"{values.name} holds numbers with a unit, such as {values.iloc[0]!r}. Take the unit "
+            f"out of the cells, or write C({quoted(str(values.name))}) if they are categories."
+        )
+    if len(levels) == len(values) > 1:
         raise AptnessError(
             f"{values.name} is text that differs in every row, such as {values.iloc[0]!r}. Take "
             "it out of the formula, or turn it into numbers."

@@ -1,6 +1,7 @@
 """A fitted linear model."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -10,7 +11,7 @@ from scipy import stats
 
 from ._design import INTERCEPT, Design, require_finite
 from ._display import Block, Shown, number, p_phrase, p_text
-from ._errors import AptnessError, listing, rows_named
+from ._errors import AptnessError, listing, rows_named, unknown
 from ._qr import QR, Array
 from ._whitening import Whitener, per_row
 
@@ -142,7 +143,9 @@ class Fit(Shown):
         )
 
     def predict(self, data: Any) -> pd.Series:
-        """The fitted mean for new rows, given as a DataFrame or a dict of columns."""
+        """The fitted mean for new rows, given as a DataFrame or a dict of columns or values."""
+        if isinstance(data, dict) and all(np.ndim(value) == 0 for value in data.values()):
+            data = [data]
         new = pd.DataFrame(data).rename(columns=str)
         return pd.Series(self._design.matrix_for(new) @ self._b, new.index, name="predicted")
 
@@ -159,6 +162,19 @@ class Fit(Shown):
         right = f"{self._right} + {terms}"
         design = self._design.extended(terms)
         return Fit(design, self._y, self.response, right, self._whiten)
+
+    def without(self, cases: Any) -> "Fit":
+        """The fit with some rows really deleted, given as a list of their labels."""
+        labels = self.data.index
+        cases = list(cases) if pd.api.types.is_list_like(cases) else [cases]
+        for case in cases:
+            if case not in labels:
+                raise unknown("case", case, labels[:1000])
+        keep = ~labels.isin(cases)
+        design = replace(self._design, X=self._design.X[keep], data=self.data[keep])
+        notes = [f"Set aside: {rows_named(labels[~keep])}."] if cases else []
+        whiten = self._whiten.of_rows(keep)
+        return Fit(design, self._y[keep], self.response, self._right, whiten, notes)
 
     @cached_property
     def _fitted(self) -> Array:

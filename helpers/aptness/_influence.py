@@ -1,7 +1,5 @@
 """What deleting one case would do, from closed forms. Lessons 07 and 08."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -12,7 +10,6 @@ from ._fit import Fit, row_remarks
 from ._model import FitLike, diagnosable
 from ._qr import Array
 from ._result import TestResult
-from ._whitening import Whitener
 
 _MEASURES = [
     "resid",
@@ -98,17 +95,9 @@ def deletable(fit: FitLike) -> Fit:
     if fit._whiten.cholesky is not None:
         raise AptnessError(
             "With correlated errors each whitened row mixes several cases, so deleting a row "
-            "is not deleting a case. Refit without the case, and compare the two fits."
+            "is not deleting a case. Compare the fit with fit.without([label])."
         )
     return fit
-
-
-def without(fit: Fit, gone: Array) -> Fit:
-    """The fit with the marked rows really deleted."""
-    design = replace(fit._design, X=fit._design.X[~gone], data=fit.data[~gone])
-    w = fit._whiten.weights
-    whiten = Whitener(None if w is None else w[~gone])
-    return Fit(design, fit._y[~gone], fit.response, fit._right, whiten)
 
 
 def one_minus_leverage(fit: Fit) -> Array:

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ._design import INTERCEPT, Design, build, plain_matrix, require_finite
-from ._errors import AptnessError
+from ._design import INTERCEPT, Design, build, is_numeric, plain_matrix, require_finite
+from ._errors import AptnessError, listing
 from ._fit import Fit
 from ._spelling import right_side
 from ._whitening import Whitener, checked_weights, from_covariance
@@ -38,10 +38,24 @@ def lm(formula: str, data: Any, *, weights: Any = None, cov: Any = None) -> Fit:
     usable = np.ones(len(table), bool) if w is None else w > 0
     design, y, response, keep = build(formula, table, usable)
     whiten = Whitener(None if w is None else w[keep]) if cov is None else from_covariance(cov, keep)
-    return Fit(design, y, response, right_side(formula), whiten)
+    return Fit(design, y, response, right_side(formula), whiten, _lookalike_levels(design))
+
+
+def _lookalike_levels(design: Design) -> list[str]:
+    notes = []
+    for name in design.variables:
+        if not is_numeric(design.data[name]):
+            levels = pd.Series(design.data[name].unique()).astype(str)
+            if len(twins := levels[levels.str.strip().str.casefold().duplicated(keep=False)]):
+                notes.append(
+                    f"In {name}, {listing(map(repr, twins))} count as different categories. If "
+                    "they are not, spell them alike."
+                )
+    return notes
 
 
 def as_fit(fit: FitLike) -> Fit:
+    """A fitted statsmodels OLS or WLS model as a ``Fit``, so that it has a ``Fit``'s methods."""
     if isinstance(fit, Fit):
         return fit
     model = getattr(fit, "model", None)

@@ -15,9 +15,16 @@ from formulaic.transforms import TRANSFORMS
 
 from ._errors import AptnessError, unknown
 
+
+def _log(x: Any, base: float | None = None) -> Any:
+    """R's log. NumPy's would take the base for an array to write into."""
+    return np.log(x) if base is None else np.log(x) / np.log(base)
+
+
 SCOPE: dict[str, Any] = {
     **{name: getattr(np, name) for name in ("sqrt", "log1p", "sin", "cos", "pi")},
-    **{name: getattr(np, name) for name in ("log", "log2", "log10", "exp")},
+    **{name: getattr(np, name) for name in ("log2", "log10", "exp")},
+    "log": _log,
     "np": np,
     "factor": TRANSFORMS["C"],
 }
@@ -27,7 +34,8 @@ _TOKEN = re.compile(
     re.VERBOSE,
 )
 _ALIAS = re.compile(r"_column(\d+)_")
-_R_SPELLINGS = {"^": "**", "as.factor": "factor", "ln": "log"}
+_R_SPELLINGS = {"^": "**", "as.factor": "factor", "ln": "log", "TRUE": "True", "FALSE": "False"}
+_COMPARISON = r"\([^()]*[<>=][^()]*\)"
 
 
 @dataclass(frozen=True)
@@ -98,6 +106,11 @@ def spell(formula: str, columns: list[str]) -> Spelling:
         columns,
     )
     _refuse_arithmetic(right, spelling)
+    if found := re.search(
+        rf"(?<![\w*]){_COMPARISON}\+{_COMPARISON}(?!\*)", f"{spelling.left}~{spelling.right}"
+    ):
+        code = spelling.as_code(found[0])
+        raise AptnessError(f"In Python, {code} means 'or'. To count them, write 1*{code}.")
     for column in spelling.used(spelling.left + spelling.right).values():
         if columns.count(column) > 1:
             raise AptnessError(f"Several columns are named {column!r}. Rename all but one.")
@@ -187,6 +200,8 @@ def _refuse_arithmetic(tokens: list[str], spelling: Spelling) -> None:
         crosses_terms = re.fullmatch(r"\([^*/]+\+[^*/]+\)\*\*\d", text) and not any(
             re.match(r"\.?\d", token) for token in outside[:-1]
         )
+        if text in spelling.columns and has_number and text not in ("0", "1"):
+            raise AptnessError(f"Put backticks around a name like this one: `{text}`.")
         if "|" in outside:
             raise AptnessError("A formula here has no | part. Write a grouping variable as C(g).")
         if (

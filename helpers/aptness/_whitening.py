@@ -32,6 +32,11 @@ class Whitener:
             return (columns.T / np.sqrt(self.weights)).T
         return columns
 
+    def of_rows(self, keep: Array) -> "Whitener":
+        if self.cholesky is not None:
+            return from_covariance(self.cholesky @ self.cholesky.T, keep)
+        return Whitener(None if self.weights is None else self.weights[keep])
+
     @property
     def kind(self) -> str:
         if self.cholesky is not None:
@@ -57,6 +62,11 @@ def per_row(values: Any, labels: pd.Index, what: str) -> pd.Series:
 
 def checked_weights(weights: Any, data: pd.DataFrame) -> Array:
     if isinstance(weights, str):
+        if weights not in data and set(weights) & set("/*^("):
+            raise AptnessError(
+                f"weights takes a column's name or values, and {weights!r} is a formula. Compute "
+                "it first, as in weights=1 / data['x']."
+            )
         require_choice("column", weights, data.columns)
         weights = data[weights]
     column = per_row(weights, data.index, "weights")

@@ -17,6 +17,7 @@ from .._result import TestResult
 from .._variables import FITTED
 from .._variance import breusch_pagan
 from .screens import LEVEL, Finding
+from .terms import CONSTANT, Term
 from .triage import Verdict
 
 LESSONS = {
@@ -34,7 +35,7 @@ NAMES = {
     "normality": "the non-normal errors",
 }
 _SCREENS = {
-    "nonlinearity": "Curves tried in each predictor",
+    "nonlinearity": "Other shapes tried for the mean",
     "variance": "Spread tried against each predictor's ranks",
     "independence": "Tested again",
     "outliers": "Tested again",
@@ -129,6 +130,10 @@ def _place(finding: Finding) -> str:
 
 
 def _curve_size(finding: Finding, fit: Fit) -> str:
+    if isinstance(finding.where, Term):
+        term = "An intercept" if finding.where is CONSTANT else f"The interaction {finding.where}"
+        far = "more than 100" if finding.size > 100 else f"{finding.size:.2f}"
+        return f"{term} would typically move the fitted mean by {far} error standard deviations."
     if finding.size > 100:
         return f"Along {_place(finding)}, a curve accounts for nearly all of the residuals."
     return (

@@ -9,14 +9,22 @@ import numpy as np
 from scipy import special
 
 from .._boxcox import boxcox, shift_needed
+from .._design import main_effects
 from .._errors import AptnessError
 from .._fit import Fit
 from .._normality import normal_correlation
-from .._remedies import cochrane_orcutt, first_differences, huber, reweight
+from .._qr import Array
+from .._remedies import HuberFit, cochrane_orcutt, first_differences, huber, reweight
 from .._spelling import quoted
 from .._variables import FITTED, variable
-from .screens import LEVEL
+from .screens import LEVEL, Finding
+from .terms import CONSTANT, Term
 from .triage import Verdict
+
+BINARY_ADVICE = (
+    "Y takes only two values, so its errors cannot be normal and no transformation can help. "
+    "Use logistic regression, which this course does not cover."
+)
 
 
 @dataclass(frozen=True)
@@ -26,45 +34,48 @@ class Remedy:
     apply: Callable[[], Fit] | None = None
 
 
-def remedy_for(kind: str, fit: Fit, verdicts: dict[str, Verdict], order: Any) -> Remedy:
+def remedy_for(kind: str, fit: Fit, verdicts: dict[str, Verdict], order: Any, own: str) -> Remedy:
+    """``own`` is the code for the user's fit as a ``Fit``, for a line that calls its methods."""
     finding = verdicts[kind].finding
     found = {name for name, verdict in verdicts.items() if verdict.status == "found"}
+    if is_binary(fit):
+        return Remedy(None, BINARY_ADVICE)
     if verdicts[kind].by_scale and (power := _power(fit)):
         return power
     if kind == "nonlinearity":
         if fit._design.transformed:
             return Remedy(None, "Add a curved term to the original fit, and filter it again.")
-        y_is_the_cause = finding.where == FITTED or found & {"variance", "normality"}
-        return (y_is_the_cause and _power(fit)) or _curve(fit, finding.where)
+        in_no_one_predictor = finding.where == FITTED or isinstance(finding.where, Term)
+        if in_no_one_predictor or found & {"variance", "normality"}:
+            # The likelihood ratio of the added terms, less BIC's price for picking them.
+            rival = fit.n * np.log1p(finding.size**2) - np.log(fit.n)
+            if power := _power(fit, to_beat=0 if finding.where == FITTED else rival):
+                return power
+        return _new_terms(fit, finding.where, own)
     if fit._whiten.cholesky is not None:
         return Remedy(None, "These residuals are whitened by cov. Revise cov, and fit again.")
     if kind == "variance":
-        return ("normality" in found and _power(fit)) or _weights(fit, finding)
+        return ("normality" in found and _power(fit)) or _weights(fit, finding, own)
     if kind == "independence":
         return _filter(fit, order)
     if kind == "outliers":
-        advice = (
-            "Check these cases against their source, and correct or drop only what is known to be "
-            "wrong. Otherwise a robust fit limits their pull."
-        )
-        return Remedy("ap.huber(fit)", advice, lambda: huber(fit))
-    advice = (
-        "No power of Y helps much. A robust fit limits the pull of a long tail, though the errors "
-        "stay non-normal. That matters for prediction intervals; with many cases, little "
-        "for slopes."
-    )
-    return _power(fit, must_help_normality=True) or Remedy(
-        "ap.huber(fit)", advice, lambda: huber(fit)
-    )
+        return _far_cases(fit, finding.where, own)
+    return _power(fit, must_help_normality=True) or _long_tail(fit)
 
 
-def _power(fit: Fit, *, must_help_normality: bool = False) -> Remedy | None:
+def is_binary(fit: Fit) -> bool:
+    return bool(((fit._y == fit._y.min()) | (fit._y == fit._y.max())).all())
+
+
+def _power(fit: Fit, *, to_beat: float = 0, must_help_normality: bool = False) -> Remedy | None:
     """Box-Cox, where Y is not negative and the likelihood wants a power well away from 1."""
     if fit._y.min() < 0 or fit._design.transformed:
         return None
     shift = shift_needed(fit)
     profile = boxcox(fit, shift=shift)
     if profile.nice == 1 or profile.lam in profile.bounds or abs(profile.lam - 1) < 0.3:
+        return None
+    if profile.statistic < to_beat:
         return None
     if must_help_normality and _crookedness(profile.refit()) > _crookedness(fit) / 2:
         return None
@@ -73,32 +84,77 @@ def _power(fit: Fit, *, must_help_normality: bool = False) -> Remedy | None:
     return Remedy(code, advice, lambda: profile.refit(float(f"{profile.nice:.4g}")))
 
 
+def _far_cases(fit: Fit, rows: Array, own: str) -> Remedy:
+    advice = (
+        "Check these cases against their source, and correct or drop only what is known to be "
+        "wrong. "
+    )
+    if isinstance(fit, HuberFit):
+        advice += "The robust fit already limits their pull. Report the fit without them as well."
+    elif fit._qr.leverage[rows].max() > max(0.2, 2 * fit.p / fit.n):
+        advice += (
+            "Huber's robust fit cannot resist a case that is far out in X, so report the fit "
+            "with them and without."
+        )
+    else:
+        advice += "Otherwise a robust fit limits their pull."
+        return Remedy("ap.huber(fit)", advice, partial(huber, fit))
+    if not fit.data.index.is_unique:
+        return Remedy(None, advice)
+    labels = fit.data.index[rows].tolist()
+    code = f"{own}.without({labels!r})"
+    if not all(isinstance(label, int | str) for label in labels):  # a date's repr would not run
+        code = f"{own}.without({own}.data.index[{rows.tolist()}])"
+    return Remedy(code, advice, partial(fit.without, labels))
+
+
+def _long_tail(fit: Fit) -> Remedy:
+    stays = (
+        "the errors stay non-normal. That matters for prediction intervals; with many cases, "
+        "little for slopes."
+    )
+    if isinstance(fit, HuberFit):
+        return Remedy(None, f"This robust fit has done what it can, and {stays}")
+    advice = f"No power of Y helps much. A robust fit limits the pull of a long tail, but {stays}"
+    return Remedy("ap.huber(fit)", advice, partial(huber, fit))
+
+
 def _crookedness(fit: Fit) -> float:
     return float(1 - normal_correlation(np.sort(fit._e)) ** 2)
 
 
-def _curve(fit: Fit, name: str) -> Remedy:
-    """The simplest added term that leaves no curve for a spline to find."""
-    if name == FITTED:
-        names = " + ".join(quoted(name) for name in fit._design.variables)
-        options = _fits_with(fit, [f"({names})**2"])
+def _new_terms(fit: Fit, where: str, own: str) -> Remedy:
+    if where is CONSTANT:
+        options, advice = _fits_with(fit, [where]), "Do not force the fit through the origin."
+    elif isinstance(where, Term):
+        options = _fits_with(fit, [where])
+        advice = "Let the effect of each of these predictors depend on the other."
+    elif where == FITTED:
+        effects = " + ".join(main_effects(fit._design, fit._right))
+        options = _fits_with(fit, [f"({effects})**2"])
         advice = "The bend is in no one predictor. Let the predictors interact."
     else:
-        x, advice = quoted(name), f"Let the mean bend with {name}."
-        simple = [f"I({x}**2)", x] + ([f"log({x})"] if fit.data[name].min() > 0 else [])
-        options = _fits_with(fit, simple)
-        if options:
-            # The square is the familiar choice, so another must do clearly better.
-            best = min(options, key=lambda t: options[t].sse * (1 if "**2" in t else 1.05))
-            options = {best: options[best]}
-        flexible = _fits_with(fit, [f"cr({x}, df=6)" if fit.df_resid >= 25 else f"poly({x}, 3)"])
-        if not options or any(_beats(f, s) for f in flexible.values() for s in options.values()):
-            options = flexible
+        options, advice = _curves(fit, where), f"Let the mean bend with {where}."
     for terms in options:
-        return Remedy(f"fit.with_terms({terms!r})", advice, partial(fit.with_terms, terms))
+        return Remedy(f"{own}.with_terms({terms!r})", advice, partial(fit.with_terms, terms))
     return Remedy(
         None, "Plot the residuals against each predictor, and reshape the one that bends."
     )
+
+
+def _curves(fit: Fit, name: str) -> dict[str, Fit]:
+    """The simplest added term that leaves no curve for a spline to find, if there is one."""
+    x = quoted(name)
+    options = _fits_with(fit, [f"I({x}**2)"]) or _fits_with(fit, [f"I({x}**3)"])
+    options |= _fits_with(fit, [x] + ([f"log({x})"] if fit.data[name].min() > 0 else []))
+    if options:
+        # The next power is the familiar choice, so another must do clearly better.
+        best = min(options, key=lambda t: options[t].sse * (1 if t.startswith("I(") else 1.05))
+        options = {best: options[best]}
+    flexible = _fits_with(fit, [f"cr({x}, df=6)" if fit.df_resid >= 25 else f"poly({x}, 3)"])
+    if not options or any(_beats(f, s) for f in flexible.values() for s in options.values()):
+        return flexible
+    return options
 
 
 def _fits_with(fit: Fit, candidates: list[str]) -> dict[str, Fit]:
@@ -118,7 +174,7 @@ def _beats(flexible: Fit, simple: Fit) -> bool:
     return bool(special.fdtrc(extra, flexible.df_resid, gain / extra / flexible.mse) <= LEVEL)
 
 
-def _weights(fit: Fit, finding: Any) -> Remedy:
+def _weights(fit: Fit, finding: Finding, own: str) -> Remedy:
     advice = (
         "Give the noisier cases less weight. To keep the estimates and correct only their standard "
         "errors, use ap.robust_se(fit)."
@@ -126,7 +182,7 @@ def _weights(fit: Fit, finding: Any) -> Remedy:
     on = finding.where
     if finding.details["shape"] != "bulge":
         return Remedy(f"ap.reweight(fit, on={on!r})", advice, partial(reweight, fit, on=on))
-    values, column = variable(fit, on), "fit.fitted" if on == FITTED else f"fit.data[{on!r}]"
+    values, column = variable(fit, on), f"{own}.fitted" if on == FITTED else f"{own}.data[{on!r}]"
     code = f"ap.reweight(fit, on=[{column}, {column}**2.0], model='log')"
     return Remedy(code, advice, partial(reweight, fit, on=[values, values**2.0], model="log"))
 

@@ -20,7 +20,7 @@ from .._model import FitLike, diagnosable
 from .._omitted import vif
 from .._variables import FITTED, ordering, slopes
 from .checks import NAMES, Check, describe
-from .remedies import remedy_for
+from .remedies import BINARY_ADVICE, is_binary, remedy_for
 from .triage import DEPARTURES, first_of, triage
 
 if TYPE_CHECKING:
@@ -53,7 +53,8 @@ def diagnose(fit: FitLike, *, order: str | None = None) -> "Report":
     """
     if not isinstance(order, str | None):
         raise AptnessError("order is the name of a column, or 'rows'. Put the values in the data.")
-    return Report(diagnosable(fit), order)
+    as_code = "fit" if isinstance(fit, Fit) else "ap.as_fit(fit)"
+    return Report(diagnosable(fit), order, as_code)
 
 
 class _Page(Shown):
@@ -111,12 +112,12 @@ class Report(_Page):
 
     _alt = "Six plots of the residuals: trend, spread, normality, leverage, shape and order."
 
-    def __init__(self, fit: Fit, order: str | None) -> None:
+    def __init__(self, fit: Fit, order: str | None, as_code: str = "fit") -> None:
         self.fit, self.order, self._fits = fit, order, [fit]
         self._verdicts = triage(fit, ordering(fit, order)[0], ordered=order is not None)
         self.first = first_of(self._verdicts)
         self._remedies = {
-            kind: remedy_for(kind, fit, self._verdicts, order)
+            kind: remedy_for(kind, fit, self._verdicts, order, as_code)
             for kind in DEPARTURES
             if self._verdicts[kind].status == "found"
         }
@@ -152,15 +153,20 @@ class Report(_Page):
             "influential": _plain(self.influential),
             "collinear": self.collinear,
             "dropped": _plain(self.fit.dropped.tolist()),
-            "notes": [*self.fit.notes, *row_remarks(self.fit), _LIMITS],
+            "notes": self._notes(),
         }
+
+    def _notes(self) -> list[str]:
+        binary = [BINARY_ADVICE] if self.first is None and is_binary(self.fit) else []
+        return [*binary, *self.fit.notes, *row_remarks(self.fit), _LIMITS]
 
     def _suspect(self) -> str:
         """The predictor most worth plotting the residuals against."""
         findings = [self._verdicts[kind].finding for kind in ("nonlinearity", "variance")]
         named = [f.where for f in sorted(findings, key=lambda f: f.pvalue) if f.where]
-        names = [*named, *self.fit._design.variables]
-        return next((n for n in names if n != FITTED and _can_plot(self.fit.data[n])), FITTED)
+        variables = self.fit._design.variables
+        names = (name for name in [*named, *variables] if name in variables)
+        return next((name for name in names if _can_plot(self.fit.data[name])), FITTED)
 
     def _draw(self, figure: "Figure") -> None:
         from ..plot._sheets import draw_report
@@ -196,7 +202,7 @@ class Report(_Page):
         ):
             blocks.append("Cases are named by their row labels, which count from 0.")
         title = f"Diagnosis of {self.fit.formula}, {self.fit.n:,} cases"
-        return title, [*blocks, *self.fit.notes, *row_remarks(self.fit), _LIMITS]
+        return title, [*blocks, *self._notes()]
 
 
 def compare(before: FitLike, after: FitLike, *, order: str | None = None) -> "BeforeAfter":

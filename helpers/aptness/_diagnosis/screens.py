@@ -15,6 +15,7 @@ from .._normality import SHAPIRO_LIMIT, correlation_pvalue, normal_correlation
 from .._qr import QR, Array, with_constant
 from .._remedies import log_linear_spread
 from .._variables import FITTED
+from .terms import Term, lacking_terms
 
 LEVEL = 0.01  # for each of five screens, so that about 5% of sound data sets fail any
 _MOST_OUTLIERS = 10
@@ -47,9 +48,12 @@ class Problem:
                 self.categories[name] = pd.factorize(values)[0][rows]
         if len(fit._design.variables) > 1 and np.ptp(fit._fitted) > 1e-9 * fit.sigma:
             self.numbers[FITTED] = fit._fitted
+        self.terms = lacking_terms(fit)
 
     def bends(self, name: str) -> Array:
-        """Powers of a predictor up to the third and, given rows enough, two spline knots."""
+        """A lacking term; or a predictor's powers up to the third, and two knots if rows allow."""
+        if isinstance(name, Term):
+            return np.asfortranarray(self.fit._whiten(self.terms[name]())[self.rows])
         x = self.numbers[name]
         z = (x - x.mean()) / x.std()
         if name == FITTED:
@@ -141,12 +145,12 @@ class Mended:
 
 
 def nonlinearity(model: Mended) -> Finding:
-    """F tests of the next power, and of a cubic spline, in each predictor; and of Ŷ²."""
+    """F tests of the next power and a cubic spline in each predictor, Ŷ², and lacking terms."""
     problem, tests = model.problem, []
-    for name in problem.numbers:
+    for name in [*problem.numbers, *problem.terms]:
         gains = np.cumsum((model.e @ model.new_directions(problem.bends(name))) ** 2)
-        for k in {1, len(gains)} if len(gains) else ():
-            if model.df - k >= (1 if k == 1 else 10):
+        for k in {len(gains) if isinstance(name, Term) else 1, len(gains)} if len(gains) else ():
+            if model.df - k >= (1 if k == 1 or isinstance(name, Term) else 10):
                 rest = max(model.sse - gains[k - 1], 1e-300) / (model.df - k)
                 pvalue = special.fdtrc(k, model.df - k, gains[k - 1] / k / rest)
                 size = np.sqrt(gains[k - 1] / len(model.e) / rest)

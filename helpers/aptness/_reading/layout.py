@@ -90,6 +90,8 @@ def find_layout(
         )
     if _has_row_names(names, width, data):
         names = ["", *names]
+    elif sep == SPACES and len(names) > width == len(spaced := _spaced_names(content, head, names)):
+        names = spaced
     elif len(_trimmed(names)) > width or 0 < len(names) < len(_trimmed(data[0][1])):
         raise AptnessError(
             f"The header has {len(names)} names, but line {data[0][0]} has {len(data[0][1])} "
@@ -98,6 +100,12 @@ def find_layout(
     return Layout(
         content, path, sep, (names + [""] * width)[:width], data[0][0], [c for _, c in data]
     )
+
+
+def _spaced_names(content: bytes, head: list[Row], names: list[str]) -> list[str]:
+    """The header split at wide gaps only: above aligned columns, a name can hold a space."""
+    line = next(line for line, cells in head if cells is names)
+    return re.split(r"\s{2,}|\t", content.splitlines()[line - 1].decode().strip())
 
 
 def _trimmed(cells: list[str]) -> list[str]:
@@ -153,11 +161,12 @@ def _guess_header(
             "comma pass sep=';'. For two columns pass sep=',' and header=True."
         )
     used = sum(any(cells[j] for cells in body) for j in range(width))
-    earlier_line, earlier = above[-2] if len(above) > 1 else (0, [])
-    if sep != SPACES and len(earlier) == width and 1 < used <= sum(map(bool, earlier)):
+    rivals = [n for n, row in above[:-1] if len(row) == width and 1 < used <= sum(map(bool, row))]
+    if sep != SPACES and rivals and rivals[-1] == above[-2][0]:
         raise AptnessError(
-            f"Lines {earlier_line} and {line} both look like a header. Choose one with "
-            f"header={earlier_line} or header={line}, and delete any line of units below it."
+            f"Lines {rivals[0]} and {line} both look like a header, as {' | '.join(names)[:60]!r} "
+            f"has no number where the rows below have. Choose one with header={rivals[0]} or "
+            f"header={line}, and delete any line of units below it."
         )
     if _has_row_names(names, width, data) or sum(map(bool, names)) > 1 or used == 1 or not names[0]:
         return names, data
@@ -186,6 +195,13 @@ def _first_data_row(
         len(top) > 1 and all(are_years(top)) and not any(are_years(in_numeric(body[-1])))
     ):
         return first + 1
+    for i in range(first + 1, min(len(head) - 1, 10)):
+        # A title can hold a number, but it is shorter than the row of names below it.
+        names, filled = in_numeric(head[i][1]), sum(map(bool, head[i][1]))
+        are_words = len(names) > 1 and not any(c in missing or marks_that_fit(c) for c in names)
+        if are_words and all(sum(map(bool, cells)) < filled for _, cells in head[:i]):
+            first = i
+            break
     start = next(
         i for i in range(first, len(head)) if any(map(marks_that_fit, in_numeric(head[i][1])))
     )

@@ -87,6 +87,13 @@ def _decode(path: Path, raw: bytes, encoding: str | None) -> str:
                 f"{path.name} is not {stated} at byte {error.start}. Save it again as CSV UTF-8, "
                 "or name another with encoding=."
             ) from error
+        text = raw.decode("utf-8", "replace")
+        if len(text) - len(text.encode("ascii", "ignore")) > 3 * text.count("\ufffd"):
+            line = raw.count(b"\n", 0, error.start) + 1
+            raise AptnessError(
+                f"{path.name} is UTF-8 except for a stray byte in line {line}. Retype that line, "
+                "or name another encoding with encoding=."
+            ) from error
     return _decode_code_page(path, raw)
 
 

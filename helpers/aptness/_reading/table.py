@@ -6,6 +6,7 @@ from functools import partial
 from itertools import compress
 from os import PathLike
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -13,11 +14,10 @@ import pandas as pd
 from .._errors import AptnessError, require_choice
 from .._progress import progress
 from .cells import MISSING, decimal_mark, interpret, marks_that_fit
+from .footer import without_footer
 from .layout import Layout, find_layout
 from .parse import parse
 from .source import announce, open_source
-
-_TOTAL = re.compile(r"(grand )?totals?:?|sum:?|mean:?|average:?", re.IGNORECASE)
 
 
 def read(
@@ -28,7 +28,7 @@ def read(
     header: bool | int | None = None,
     encoding: str | None = None,
     sheet: str | None = None,
-    missing: str | Collection[str] = (),
+    missing: str | float | Collection[str | float] = (),
     text: str | Collection[str] = (),
     dayfirst: bool | None = None,
 ) -> pd.DataFrame:
@@ -48,8 +48,8 @@ def read(
     """
     require_choice("decimal mark", decimal, [None, ".", ","])
     source = open_source(Path(path).expanduser(), encoding, sheet)
-    blanks = MISSING | set(map(str, _as_list(missing)))
-    layout = find_layout(source, "," if source.is_workbook else sep, header, blanks)
+    blanks = MISSING | set(_as_list(missing))
+    layout = without_footer(find_layout(source, "," if source.is_workbook else sep, header, blanks))
     names, as_text = _distinct_names(layout.names), _as_list(text)
     for name in as_text:
         require_choice("column", name, names)
@@ -70,11 +70,11 @@ def read(
     ):
         place_of = partial(_place, layout, names.index(name), source.is_workbook)
         table[name] = interpret(table[name], mark_for, place_of, dayfirst)
-    return _tidy(_without_total(table), layout.names)
+    return _tidy(table, layout.names)
 
 
-def _as_list(given: str | Collection[str]) -> list[str]:
-    return [given] if isinstance(given, str) else list(given)
+def _as_list(given: Any) -> list[str]:
+    return [str(item) for item in (given if pd.api.types.is_list_like(given) else [given])]
 
 
 def _has_marks(content: bytes) -> bool:
@@ -112,19 +112,9 @@ def _place(layout: Layout, j: int, is_workbook: bool, cell: str) -> str:
     line = next((line for line, cells in layout.rows() if cells[j : j + 1] == [cell]), None)
     if line is None:
         return "one cell"
-    return f"its cell in {'row' if is_workbook else 'line'} {line}"
-
-
-def _without_total(table: pd.DataFrame) -> pd.DataFrame:
-    """A spreadsheet's closing total is no case: in a regression it would decide the fit."""
-    tail = table.tail(20).dropna(how="all")
-    for cell in tail.iloc[-1] if len(tail) > 1 else []:
-        if isinstance(cell, str) and _TOTAL.fullmatch(cell):
-            above = table.loc[: tail.index[-1] - 1]
-            if not above.isin([cell]).any(axis=None):  # then it is a category like any other
-                announce(f"The last row, {cell!r}, sums up the others and was left out.")
-                return above
-    return table
+    could_be_header = line == layout.first_line and not any(layout.names)
+    hint = f" (if that is the header, pass header={line})" if could_be_header else ""
+    return f"its cell in {'row' if is_workbook else 'line'} {line}{hint}"
 
 
 def _without_empty_rows(table: pd.DataFrame) -> pd.DataFrame:

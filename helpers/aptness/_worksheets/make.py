@@ -13,8 +13,8 @@ from .sheet import make_sheet
 
 def make_worksheets(
     class_list: Path, folder: Path, *, seed: str, encoding: str | None, overwrite: bool
-) -> tuple[Path, int]:
-    """Write every file or, if one is in the way, none. Returns the key and the class's size."""
+) -> tuple[Path, list[str]]:
+    """Write every file or, if one is in the way, none. Returns the key and the names."""
     files, rows = {}, []
     for student in progress(read_roster(class_list, encoding), "Worksheets"):
         sheet, stem = make_sheet(student, seed), student.file_stem
@@ -38,7 +38,7 @@ def make_worksheets(
     for path, data in new.items():
         path.parent.mkdir(parents=True, exist_ok=True)
         write_whole(path, data, overwrite=overwrite)
-    return key, len(rows)
+    return key, [row["name"] for row in rows]
 
 
 def _as_csv(rows: list[dict[str, str]]) -> bytes:

@@ -12,8 +12,17 @@ from .._reading.layout import Row, rows_of
 from .._reading.source import open_source
 
 _NAME_HEADINGS = ["name", "names", "fullname", "studentname", "student", "students"]
-_PART_HEADINGS = ["firstname", "givenname", "lastname", "surname", "familyname"]
-_ID_HEADINGS = ["id", "studentid", "studentnumber", "email", "emailaddress"]
+_GIVEN_HEADINGS = ["firstname", "first", "givenname", "forename"]
+_FAMILY_HEADINGS = ["lastname", "last", "surname", "familyname"]
+_ID_HEADINGS = [
+    "id",
+    "studentid",
+    "idnumber",
+    "studentnumber",
+    "studentno",
+    "email",
+    "emailaddress",
+]
 
 
 @dataclass(frozen=True)
@@ -38,10 +47,7 @@ def read_roster(path: Path, encoding: str | None) -> list[Student]:
     source = open_source(path, encoding, None)
     entries = _from_table(source.content)
     if entries is None:
-        lines = [line.strip() for line in source.content.decode().splitlines()]
-        if source.is_workbook:
-            lines = [" ".join(cells) for _, cells in rows_of(source.content, ",")]
-        entries = [(re.sub(r'^"(.*)"$', r"\1", line), "") for line in lines if line]
+        entries = [(name, "") for name in _from_lines(source.content)]
     if not entries:
         raise AptnessError(f"{path.name} has no names in it. Put one name on each line.")
     seen: Counter[tuple[str, str]] = Counter()
@@ -53,6 +59,18 @@ def read_roster(path: Path, encoding: str | None) -> list[Student]:
     return students
 
 
+def _from_lines(content: bytes) -> list[str]:
+    """A name on each line. It may hold one comma, as after a family name."""
+    lines = [line.strip(",; \t") for line in content.decode().splitlines()]
+    names = [re.sub(r'^"(.*)"$', r"\1", line) for line in lines if line]
+    if sum(bool(re.search(r"[;\t]|,.*[,@\d]|\d,", name)) for name in names) > len(names) / 2:
+        raise AptnessError(
+            f"The class list has several columns, as in {names[0][:60]!r}, but no heading that "
+            "says which holds the names. Head it 'name', or use 'first name' and 'last name'."
+        )
+    return names
+
+
 def _from_table(content: bytes) -> list[tuple[str, str]] | None:
     """Each name and id, if a header near the top has a column of names."""
     for sep in "\t;,":
@@ -60,15 +78,19 @@ def _from_table(content: bytes) -> list[tuple[str, str]] | None:
         for i, (_, cells) in enumerate(rows[:5]):
             headings = [re.sub(r"[\W_]", "", cell.lower()) for cell in cells]
             # Below a title, a lone "Student" could as well be somebody's name.
-            if _name_columns(headings) and (i == 0 or len(headings) > 1):
+            fitting = sum(len(row) == len(cells) for _, row in rows[i + 1 :])
+            is_sure = i == 0 or (fitting > len(rows[i + 1 :]) / 2 and headings != ["student"])
+            if _name_columns(headings) and is_sure:
                 return [_entry(row, headings) for row in rows[i + 1 :]]
     return None
 
 
 def _name_columns(headings: list[str]) -> list[int]:
-    parts = [headings.index(h) for h in _PART_HEADINGS if h in headings]
-    whole = [headings.index(h) for h in _NAME_HEADINGS if h in headings]
-    return parts if len(parts) > 1 else whole[:1] or parts
+    whole, given, family = (
+        [headings.index(h) for h in known if h in headings][:1]
+        for known in (_NAME_HEADINGS, _GIVEN_HEADINGS, _FAMILY_HEADINGS)
+    )
+    return (given or whole) + family if family else whole or given
 
 
 def _entry(row: Row, headings: list[str]) -> tuple[str, str]:

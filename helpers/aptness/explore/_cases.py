@@ -7,7 +7,7 @@ import numpy as np
 
 from .._display import number
 from .._errors import listing
-from .._influence import cook_contour, cooks_distance, deletable, influence, rstandard, without
+from .._influence import cook_contour, cooks_distance, deletable, influence, rstandard
 from .._model import FitLike, lm
 from .._variables import slopes
 from ..plot._marks import label_largest, points, zero_line
@@ -94,7 +94,7 @@ def deletion(fit: FitLike) -> Explorer:
 
     def update(omit: tuple[Any, ...]) -> tuple[Any, list[str]]:
         gone = labels.isin(omit)
-        refit = without(fit, gone)
+        refit = fit.without(omit)
         coef, unit = refit.coef, fit.se
         centre, half = (coef / unit)[terms].to_numpy(), 2 * (refit.se / unit)[terms].to_numpy()
         crosses.set_data(position[gone], cooks[gone])

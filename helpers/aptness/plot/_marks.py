@@ -89,21 +89,22 @@ def label_cases(ax: Axes, x: Any, y: Any, names: Iterable[Any]) -> None:
         return ax.transData.transform(xy) / pixels_per_point
 
     stems = [s for c in ax.collections if isinstance(c, LineCollection) for s in c.get_segments()]
-    ink = [*map(_ink, ax.lines), *(_along(ax.transData.transform(stem)) for stem in stems)]
+    ink = [*map(_ink, ax.lines), *(_along(ax.transData.transform(s)) for s in stems if len(s))]
     data = np.concatenate([np.empty((0, 2)), *ink]) / pixels_per_point
     corners = ax.bbox.get_points() / pixels_per_point
     anchors = np.column_stack([ax.convert_xunits(np.asarray(x)), np.asarray(y)]).astype(float)
     spots = to_points(anchors)
     taken: list[tuple[Array, Array]] = []
-    for i, (xy, name) in enumerate(zip(anchors, names, strict=True)):
-        half = np.array([0.31 * len(str(name)) + 0.1, 0.6]) * _LABEL_SIZE
+    texts = [str(name).removesuffix(" 00:00:00") for name in names]
+    for i, (xy, text) in enumerate(zip(anchors, texts, strict=True)):
+        half = np.array([0.31 * len(text) + 0.1, 0.6]) * _LABEL_SIZE
         # A label right beside another named point would seem to be that point's.
         rivals = [(spot, np.array([8, 5])) for spot in np.delete(spots, i, axis=0)]
         offset = _free_offset(spots[i], half, data, corners, taken + rivals)
         taken.append((spots[i] + offset, half))
         leader = {"arrowstyle": "-", "color": GREY, "lw": 0.7, "shrinkA": 0}
         ax.annotate(
-            str(name),
+            text,
             tuple(xy),
             tuple(offset),
             textcoords="offset points",

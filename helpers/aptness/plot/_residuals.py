@@ -28,6 +28,7 @@ _KINDS = {
     "squared": lambda fit: (fit._e**2, "Squared residual"),
 }
 _MOST_CATEGORIES = 60
+_JITTER_SEED = 730_519  # with a seed that a student also uses, the jitter would follow their data
 
 
 def residuals_of_kind(fit: Fit, kind: str) -> tuple[Array, str]:
@@ -123,12 +124,19 @@ def _strips(ax: Axes, values: pd.Series, e: Array) -> Array:
     codes, levels = pd.factorize(values, sort=True)
     if len(levels) > _MOST_CATEGORIES:
         raise AptnessError(f"{values.name} has {len(levels)} categories. Merge some, to plot them.")
-    x = codes + np.random.default_rng(0).uniform(-0.2, 0.2, len(codes))
+    x = codes + np.random.default_rng(_JITTER_SEED).uniform(-0.2, 0.2, len(codes))
     points(ax, x, e)
-    at, names = np.arange(len(levels)), [str(level) for level in levels]
+    at, names = np.arange(len(levels)), [_shortened(str(level)) for level in levels]
     ax.hlines(group_means(codes, e), at - 0.35, at + 0.35, color=ORANGE, lw=3, zorder=3)
-    ax.set_xticks(at, names, parse_math=False, rotation=90 if len("".join(names)) > 50 else 0)
+    # A letter is a twelfth of an inch wide. Numbers up to 99 fit wherever their strips do.
+    longest, inches = max(map(len, names)), ax.bbox.width / ax.figure.dpi
+    is_crowded = longest > 2 and longest * len(names) > 12 * inches
+    ax.set_xticks(at, names, parse_math=False, rotation=90 if is_crowded else 0)
     return x
+
+
+def _shortened(name: str) -> str:
+    return name if len(name) <= 16 else f"{name[:10]}…{name[-5:]}"
 
 
 def _lower_first(text: str) -> str:

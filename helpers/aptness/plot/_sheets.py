@@ -3,6 +3,7 @@
 from typing import Any
 
 from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
 
 from .._fit import Fit
 from .._model import FitLike, diagnosable
@@ -55,6 +56,7 @@ def draw_report(figure: Figure, fit: Fit, suspect: str, order: str | None) -> No
     qq(fit, ax=axes[3]).set_title("Normal Q-Q", y=1)
     leverage(fit, label=2, ax=axes[4]).set_title("Leverage", y=1)
     sequence(fit, order=order, ax=axes[5]).set_title("In order", y=1)
+    _make_room(axes[1])
 
 
 def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[Any]) -> None:
@@ -69,6 +71,7 @@ def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[
         qq(fit, ax=axes[2]).set_title(f"{when}: normal Q-Q", y=1)
         if with_order:
             sequence(fit, order=order, ax=axes[3]).set_title(f"{when}: in order", y=1)
+        _make_room(axes[0])
 
 
 def _fixed_grid(figure: Figure, columns: int) -> Any:
@@ -83,3 +86,14 @@ def _fixed_grid(figure: Figure, columns: int) -> Any:
         ax.xaxis.set_label_coords(0.5, -0.15)
         ax.yaxis.set_label_coords(-0.07 * columns, 0.5)
     return axes
+
+
+def _make_room(ax: Any) -> None:
+    """Category names on their side do not fit the margin, so the Axes gives up some height."""
+    names = ax.get_xticklabels() if isinstance(ax.xaxis.get_major_locator(), FixedLocator) else []
+    if names and names[0].get_rotation():
+        ax.tick_params(axis="x", labelsize=8)
+        needed = 0.056 * max(len(name.get_text()) for name in names) / ax.figure.get_figheight()
+        left, bottom, width, height = ax.get_position().bounds
+        ax.set_position((left, bottom + needed, width, height - needed))
+        ax.xaxis.set_label_coords(0.5, -(needed + 0.15 * height) / (height - needed))

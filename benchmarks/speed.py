@@ -121,8 +121,13 @@ def checkmodel_seconds(data: pd.DataFrame) -> float | None:
 
 
 def import_seconds(*statements: str) -> list[float]:
-    """Taken in turns, so that a slow spell of the machine falls on each alike."""
-    runs = [partial(subprocess.check_call, [sys.executable, "-c", s]) for s in statements]
+    return in_turns(
+        *(partial(subprocess.check_call, [sys.executable, "-c", s]) for s in statements)
+    )
+
+
+def in_turns(*runs: Callable[[], object]) -> list[float]:
+    """Median times, taken in turns so that a slow spell of the machine falls on each alike."""
     times = [[seconds(run) for run in runs] for _ in range(11)]
     return [statistics.median(column) for column in zip(*times, strict=True)]
 
@@ -198,8 +203,7 @@ def read() -> Iterator[Row]:
             table.to_csv(path, index=False, **options)
             options.pop("quoting", None)
             options |= {"thousands": ","} if name == "quoted thousands" else {}
-            ours = median_seconds(partial(ap.read, path), 5)
-            theirs = median_seconds(partial(pd.read_csv, path, **options), 5)
+            ours, theirs = in_turns(partial(ap.read, path), partial(pd.read_csv, path, **options))
             yield [
                 f"A million rows: {name}",
                 duration(ours),

@@ -288,3 +288,14 @@ def test_the_message_names_the_real_cause(read, content, message):
 
 def test_a_number_can_mean_missing(read):
     assert read("x,y\n1,-999\n2,3\n", missing=-999)["y"].isna().tolist() == [True, False]
+
+
+@pytest.mark.parametrize("late", ["3  4", " 3 4", "3 4 ", "3\t4"])
+def test_spacing_that_changes_far_down_is_read(read, late):
+    table = read("x y\n" + "1 2\n" * 100_000 + f"{late}\n")
+    assert table.iloc[-1].tolist() == [3, 4]
+
+
+def test_a_short_row_far_below_cells_with_line_breaks_is_named(read):
+    with pytest.raises(ap.AptnessError, match="Line 200002 has 2 cells"):
+        read("note,x,y\n" + '"a,\nb",1,2\n' * 100_000 + "c,1\n")

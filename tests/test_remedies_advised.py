@@ -90,3 +90,31 @@ def test_a_two_valued_response_is_sent_to_logistic_regression(d):
     assert [check.remedy for check in report.checks.values()] == [None] * 5
     with pytest.raises(ap.AptnessError, match="logistic regression"):
         report.remedied()
+
+
+def troubled(seed):
+    """A small, awkward data set: any mix of shapes, tails, ties and models."""
+    rng = np.random.default_rng(seed)
+
+    def one_of(*options):
+        return options[rng.integers(len(options))]
+
+    n = one_of(6, 8, 12, 20, 40, 150)
+    x = one_of(rng.uniform(1, 10, n), rng.lognormal(0, 1.5, n), np.resize([1.0, 2, 3], n))
+    d = pd.DataFrame({"x": x, "z": rng.normal(size=n), "g": np.resize(list("ab"), n)})
+    e = one_of(rng.standard_t(3, n), rng.normal(size=n).cumsum(), np.eye(1, n, 1)[0], d.z[::-1] * x)
+    y = one_of(x, x * x, x * d.z, 3 * x * (d.g == "a")) + np.asarray(e)
+    d["y"] = one_of(y, y + 30, y.round(), y.clip(0))
+    right = one_of("x", "x + z", "x * g", "0 + x + z", "g", "log(x) + z", "1")
+    return ap.lm(f"y ~ {right}", d, weights=one_of(None, None, "x"))
+
+
+def test_whatever_the_data_the_report_completes_and_its_lines_run():
+    lines = 0
+    for fit in map(troubled, range(400)):
+        if not fit._is_exact:
+            for check in ap.diagnose(fit, order="rows").checks.values():
+                if check.remedy:
+                    assert isinstance(eval(check.remedy, {"ap": ap, "fit": fit}), ap.Fit)
+                    lines += 1
+    assert lines > 200

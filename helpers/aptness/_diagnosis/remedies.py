@@ -69,7 +69,7 @@ def is_binary(fit: Fit) -> bool:
 
 def _power(fit: Fit, *, to_beat: float = 0, must_help_normality: bool = False) -> Remedy | None:
     """Box-Cox, where Y is not negative and the likelihood wants a power well away from 1."""
-    if fit._y.min() < 0 or fit._design.transformed:
+    if fit._y.min() < 0 or fit._design.transformed or fit.df_resid < 3:
         return None
     shift = shift_needed(fit)
     profile = boxcox(fit, shift=shift)
@@ -96,9 +96,10 @@ def _far_cases(fit: Fit, rows: Array, own: str) -> Remedy:
             "Huber's robust fit cannot resist a case that is far out in X, so report the fit "
             "with them and without."
         )
+    elif robust := _robust(fit, f"{advice}Otherwise a robust fit limits their pull."):
+        return robust
     else:
-        advice += "Otherwise a robust fit limits their pull."
-        return Remedy("ap.huber(fit)", advice, partial(huber, fit))
+        advice += "Report the fit with them and without."
     if not fit.data.index.is_unique:
         return Remedy(None, advice)
     labels = fit.data.index[rows].tolist()
@@ -116,7 +117,15 @@ def _long_tail(fit: Fit) -> Remedy:
     if isinstance(fit, HuberFit):
         return Remedy(None, f"This robust fit has done what it can, and {stays}")
     advice = f"No power of Y helps much. A robust fit limits the pull of a long tail, but {stays}"
-    return Remedy("ap.huber(fit)", advice, partial(huber, fit))
+    return _robust(fit, advice) or Remedy(None, f"No one line helps here, so {stays}")
+
+
+def _robust(fit: Fit, advice: str) -> Remedy | None:
+    try:
+        robust = huber(fit)
+    except AptnessError:  # most cases lie exactly on one line
+        return None
+    return Remedy("ap.huber(fit)", advice, lambda: robust)
 
 
 def _crookedness(fit: Fit) -> float:

@@ -9,6 +9,7 @@ import pandas as pd
 from scipy import special, stats
 
 from .._design import is_numeric
+from .._errors import AptnessError
 from .._fit import Fit
 from .._independence import DurbinWatsonNull, durbin_watson_statistic
 from .._normality import SHAPIRO_LIMIT, correlation_pvalue, normal_correlation
@@ -211,7 +212,10 @@ def variance(model: Mended) -> Finding:
 
 def independence(model: Mended) -> Finding:
     """The two-sided Durbin-Watson test, by its exact mean and variance."""
-    null = DurbinWatsonNull(model.Q, exact_up_to=30)
+    try:
+        null = DurbinWatsonNull(model.Q, exact_up_to=30)
+    except AptnessError:
+        return Finding(details={"blind": "there are too few rows for the order to matter"})
     dw = durbin_watson_statistic(model.e)
     rho = float(np.clip((null.mean - dw) / 2, -0.98, 0.98))
     return Finding(min(2 * min(null.tails(dw)), 1.0), rho, allowance=rho)
@@ -231,7 +235,9 @@ def outliers(model: Mended) -> Finding:
         direction = model.residual(model.filter(np.eye(1, n, worst)[0]))
         for earlier in directions:
             direction -= earlier * (earlier @ direction)
-        direction /= np.linalg.norm(direction)
+        if not (length := np.linalg.norm(direction)):
+            break
+        direction /= length
         e, df = e - direction * (direction @ e), df - 1
         t.append(pull[worst] / np.sqrt(max(e @ e, 1e-30) / df))
         pvalue = 2 * n * special.stdtr(df, -abs(t[-1]))
@@ -240,6 +246,8 @@ def outliers(model: Mended) -> Finding:
         found.append(worst)
         directions.append(direction)
         room = room - model.filter_transposed(direction) ** 2
+    if not t:
+        return Finding(details={"blind": "the model leaves no case free to lie off it"})
     sizes = np.abs(t if len(t) > len(found) else [*t, 1e-9])
     return Finding(
         pvalue=min(2 * n * special.stdtr(model.df - 1, -sizes[0]), 1.0),

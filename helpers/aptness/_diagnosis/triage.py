@@ -63,18 +63,18 @@ def triage(fit: Fit, rows: Array, *, ordered: bool) -> dict[str, Verdict]:
             return _verdicts(results) | {"outliers": Verdict("explained", tail, ("normality",))}
     verdicts = _verdicts(results)
     if first_of(verdicts) == "outliers":
-        verdicts |= _blame_on_scale(plain, allowances)
+        verdicts |= _blame_on_scale(plain, verdicts["outliers"].finding.allowance)
     return verdicts
 
 
-def _blame_on_scale(plain: Mended, allowances: dict[str, Any]) -> dict[str, Verdict]:
+def _blame_on_scale(plain: Mended, cases: list[int]) -> dict[str, Verdict]:
     """On the wrong scale, the largest Y looks wild, and setting it aside hides a curve or a fan.
 
     So a power of Y is the cause if its likelihood beats that of setting the cases aside. Each of
     those costs 2 ln n, as it was picked from n.
     """
-    fit, cases = plain.problem.fit, allowances["outliers"]
-    if fit._y.min() <= 0 or fit._design.transformed:
+    fit = plain.problem.fit
+    if fit._y.min() <= 0 or fit._design.transformed or fit.df_resid < 3:
         return {}
     symptoms = {kind: getattr(screens, kind)(plain) for kind in ("nonlinearity", "variance")}
     cause = next((kind for kind, finding in symptoms.items() if finding.pvalue <= 0.1), None)

@@ -44,7 +44,9 @@ def peak_bytes(work: Callable[[], object]) -> int:
 
 
 def growth(values: list[float]) -> str:
-    return ", ".join(f"{later / earlier:.1f}" for earlier, later in itertools.pairwise(values))
+    """The factor at each step, and in all."""
+    steps = (f"{later / earlier:.1f}" for earlier, later in itertools.pairwise(values))
+    return f"{' × '.join(steps)} = {values[-1] / values[0]:.0f}"
 
 
 def rows() -> Iterator[list[str]]:
@@ -55,7 +57,8 @@ def rows() -> Iterator[list[str]]:
     work["diagnose"] = partial(ap.diagnose, order="rows")
     work |= {f"plot.{name}": partial(drawn, name) for name in PLOTS.split()}
     for name, function in work.items():
-        times = [median_seconds(partial(function, fit), 3) for fit in fits]
+        repeats = 3 if name == "diagnose" or name.startswith("plot.") else 11
+        times = [median_seconds(partial(function, fit), repeats) for fit in fits]
         peaks = [float(peak_bytes(partial(function, fit))) for fit in fits]
         yield [
             f"`{name}`",

@@ -1,17 +1,23 @@
 """Sheets of several plots: the ones R and Minitab draw, and the report's."""
 
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import FixedLocator
 
 from .._fit import Fit
 from .._model import FitLike, diagnosable
+from .._progress import progress
 from .._variables import FITTED
 from ._cases import leverage
 from ._distribution import histogram, qq
 from ._residuals import residuals, scale_location, sequence
 from ._style import panels
+
+Plots = dict[str, Callable[..., Axes]]  # by title
 
 
 def four_plots(fit: FitLike, *, label: Any = 3) -> Figure:
@@ -21,12 +27,13 @@ def four_plots(fit: FitLike, *, label: Any = 3) -> Figure:
     standard deviation where R's goes through the quartiles.
     """
     fit = diagnosable(fit)
-    axes = panels(2, 2)
-    residuals(fit, smooth=True, label=label, ax=axes[0]).set_title("Residuals against fitted")
-    qq(fit, kind="standardized", label=label, ax=axes[1]).set_title("Normal Q-Q")
-    scale_location(fit, label=label, ax=axes[2]).set_title("Scale-location")
-    leverage(fit, label=label, ax=axes[3]).set_title("Residuals against leverage")
-    return axes[0].figure
+    plots: Plots = {
+        "Residuals against fitted": partial(residuals, smooth=True, label=label),
+        "Normal Q-Q": partial(qq, kind="standardized", label=label),
+        "Scale-location": partial(scale_location, label=label),
+        "Residuals against leverage": partial(leverage, label=label),
+    }
+    return _fill(panels(2, 2), fit, plots)
 
 
 def four_in_one(fit: FitLike, *, order: Any = None) -> Figure:
@@ -35,27 +42,29 @@ def four_in_one(fit: FitLike, *, order: Any = None) -> Figure:
     Minitab turns its normal plot on its side, with percentages up the vertical axis.
     """
     fit = diagnosable(fit)
-    axes = panels(2, 2)
-    qq(fit, ax=axes[0]).set_title("Normal probability plot")
-    residuals(fit, ax=axes[1]).set_title("Versus fits")
-    histogram(fit, ax=axes[2]).set_title("Histogram")
-    sequence(fit, order=order, ax=axes[3]).set_title("Versus order")
-    return axes[0].figure
+    plots: Plots = {
+        "Normal probability plot": qq,
+        "Versus fits": residuals,
+        "Histogram": histogram,
+        "Versus order": partial(sequence, order=order),
+    }
+    return _fill(panels(2, 2), fit, plots)
 
 
 def draw_report(figure: Figure, fit: Fit, suspect: str, order: str | None) -> None:
-    axes = _fixed_grid(figure, columns=3)
-    residuals(fit, smooth=True, label=2, ax=axes[0]).set_title("Residuals against fitted", y=1)
+    plots: Plots = {"Residuals against fitted": partial(residuals, smooth=True, label=2)}
     if suspect == FITTED:
-        histogram(fit, ax=axes[1]).set_title("Histogram", y=1)
+        plots["Histogram"] = histogram
     else:
-        residuals(fit, against=suspect, smooth=True, ax=axes[1]).set_title(
-            "Against a predictor", y=1
-        )
-    scale_location(fit, ax=axes[2]).set_title("Scale-location", y=1)
-    qq(fit, ax=axes[3]).set_title("Normal Q-Q", y=1)
-    leverage(fit, label=2, ax=axes[4]).set_title("Leverage", y=1)
-    sequence(fit, order=order, ax=axes[5]).set_title("In order", y=1)
+        plots["Against a predictor"] = partial(residuals, against=suspect, smooth=True)
+    plots |= {
+        "Scale-location": scale_location,
+        "Normal Q-Q": qq,
+        "Leverage": partial(leverage, label=2),
+        "In order": partial(sequence, order=order),
+    }
+    axes = _fixed_grid(figure, columns=3)
+    _fill(axes, fit, plots, y=1)
     _make_room(axes[1])
 
 
@@ -64,14 +73,21 @@ def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[
     rows = _fixed_grid(figure, columns=3 + with_order).reshape(2, -1)
     for when, fit, order, axes in zip(("Before", "After"), fits, orders, rows, strict=True):
         against = suspect if suspect in fit._design.variables else FITTED
-        residuals(fit, against=against, smooth=True, ax=axes[0]).set_title(
-            f"{when}: residuals", y=1
-        )
-        scale_location(fit, ax=axes[1]).set_title(f"{when}: spread", y=1)
-        qq(fit, ax=axes[2]).set_title(f"{when}: normal Q-Q", y=1)
+        plots: Plots = {
+            f"{when}: residuals": partial(residuals, against=against, smooth=True),
+            f"{when}: spread": scale_location,
+            f"{when}: normal Q-Q": qq,
+        }
         if with_order:
-            sequence(fit, order=order, ax=axes[3]).set_title(f"{when}: in order", y=1)
+            plots[f"{when}: in order"] = partial(sequence, order=order)
+        _fill(axes, fit, plots, y=1)
         _make_room(axes[0])
+
+
+def _fill(axes: Any, fit: Fit, plots: Plots, **title_options: Any) -> Figure:
+    for ax, (title, plot) in zip(axes, progress(plots.items(), "Drawing"), strict=True):
+        plot(fit, ax=ax).set_title(title, **title_options)
+    return axes[0].figure
 
 
 def _fixed_grid(figure: Figure, columns: int) -> Any:

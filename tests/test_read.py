@@ -165,16 +165,39 @@ def test_an_ambiguity_names_the_keyword_that_settles_it(read, content, message, 
 
 
 @pytest.mark.parametrize(
-    ("late", "mark", "value"), [("2,5", ",", 2.5), ("2.5", ".", 2.5), ("1.234.567", ",", 1234567)]
+    ("late", "value"),
+    [
+        ("2,5", 2.5),
+        ("2.5", 2.5),
+        ("1.234.567", 1234567),
+        ("1.250e-01", 0.125),
+        ("1,250e-01", 0.125),
+    ],
 )
-def test_a_mark_first_seen_far_down_is_read(read, late, mark, value):
+def test_a_mark_first_seen_far_down_is_read(read, late, value):
     assert read("x;y\n" + "1;2\n" * 500 + f"3;{late}\n")["y"].iloc[-1] == value
 
 
-@pytest.mark.parametrize("typo", ["1,5", "12,34,5", "1234,567", ",234", "0,234", "1,,234"])
+@pytest.mark.parametrize("mark", ".,")
+@pytest.mark.parametrize("sep", ";\t")
+def test_an_exponent_rules_out_a_thousands_mark(read, sep, mark):
+    table = read(f"x{sep}y\n1{sep}9{mark}158e-02\n2{sep}1{mark}526E+03\n")
+    assert table["y"].tolist() == pytest.approx([0.09158, 1526], rel=1e-15)
+
+
+@pytest.mark.parametrize(
+    "typo", ["1,5", "12,34,5", "1234,567", ",234", "0,234", "1,,234", "1,250e-01", "1,250E+01"]
+)
 def test_a_stray_thousands_mark_far_down_is_named(read, typo):
     with pytest.raises(ap.AptnessError, match="line 502"):
         read("x,y\n" + '1,"1,234,567"\n' * 500 + f'2,"{typo}"\n')
+
+
+@pytest.mark.parametrize("usual", ["1,5", "1.234,5"])
+@pytest.mark.parametrize("stray", ["2.5", "1.250e-01"])
+def test_a_point_among_decimal_commas_is_named(read, usual, stray):
+    with pytest.raises(ap.AptnessError, match=f"line 502 is '{stray}'"):
+        read("x;y\n" + f"1;{usual}\n" * 500 + f"2;{stray}\n")
 
 
 def test_a_typo_beyond_the_parsers_first_chunk_is_named(read):
@@ -278,6 +301,7 @@ def test_minitabs_data_display(read):
     [
         ("country,gdp,2019\nPeru,1.5,2\nChad,3,4.5\nMali,1,2\n", "pass header=1"),
         ("id,y\nA,-\nB,-\nC,4\nD,5\nE,6\nF,7\nG,8\n", r"'B \| -' has no number.*header=1"),
+        ("id,y\nA,#DIV/0!\nB,3\nC,4\nD,5\n", r"'A \| #DIV/0!'.*If line 2 is data, correct it"),
         (PLAIN.encode().replace(b"Kiel", b"Ki\xe9l"), "stray byte in line 5"),
     ],
 )

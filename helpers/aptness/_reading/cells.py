@@ -19,9 +19,11 @@ _DAY_AND_MONTH = re.compile(r"\d\d?([./-])\d\d?\1(\d{4}|\d\d)( \d\d?:\d\d(:\d\d)
 @cache
 def _number(decimal: str) -> re.Pattern[str]:
     point, group = re.escape(decimal), "[., ']".replace(decimal, "")
-    whole = rf"\d+|[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
-    digits = rf"(?:{whole})(?:{point}\d*)?|{point}\d+"
-    return re.compile(rf"[-+]?(?:(?:{digits})(?:[eE][-+]?\d+)?|[Ii]nf)", re.ASCII)
+    fraction = rf"(?:{point}\d*)?"
+    plain = rf"(?:\d+{fraction}|{point}\d+)(?:[eE][-+]?\d+)?"
+    # Grouped digits take no exponent, so 9.158e-02 has one reading.
+    grouped = rf"[1-9]\d{{0,2}}(?:{group}\d{{3}})+|[1-9]\d?(?:{group}\d\d)+{group}\d{{3}}"
+    return re.compile(rf"[-+]?(?:{plain}|(?:{grouped}){fraction}|[Ii]nf)", re.ASCII)
 
 
 def _bare(cell: str) -> str:
@@ -33,10 +35,10 @@ def marks_that_fit(cell: str) -> list[str]:
     return [mark for mark in ".," if _number(mark).fullmatch(_bare(cell))]
 
 
-def decimal_mark(cells: Iterable[str]) -> str | None:
-    """The mark that most cells need, if any cell needs one."""
+def decimal_mark(cells: Iterable[str], usual: str | None = None) -> str | None:
+    """The mark that most cells need, if any cell needs one. A tie goes to the usual mark."""
     votes = [marks[0] for marks in map(marks_that_fit, cells) if len(marks) == 1]
-    return max(".,", key=votes.count) if votes else None
+    return max(".,", key=lambda mark: (votes.count(mark), mark == usual)) if votes else usual
 
 
 def is_mostly_numbers(cells: Collection[str]) -> bool:

@@ -165,8 +165,8 @@ def _guess_header(
     if sep != SPACES and rivals and rivals[-1] == above[-2][0]:
         raise AptnessError(
             f"Lines {rivals[0]} and {line} both look like a header, as {' | '.join(names)[:60]!r} "
-            f"has no number where the rows below have. Choose one with header={rivals[0]} or "
-            f"header={line}, and delete any line of units below it."
+            f"has no number where the rows below have. If line {line} is data, correct it. "
+            f"Otherwise choose header={rivals[0]} or header={line}, and delete any line of units."
         )
     if _has_row_names(names, width, data) or sum(map(bool, names)) > 1 or used == 1 or not names[0]:
         return names, data

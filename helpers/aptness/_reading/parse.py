@@ -116,7 +116,8 @@ def _groups_are_of_three(layout: Layout, body: Array, mark: str) -> bool:
     is_digit = padded - np.uint8(ord("0")) < 10
     b4, b3, b2, b1, _, a1, a2, a3, a4 = (is_digit[k : k + len(body)] for k in range(9))
     starts_with_zero = (padded[3:-5] == ord("0")) & ~b2
-    well_formed = b1 & ~(b2 & b3 & b4) & ~starts_with_zero & a1 & a2 & a3 & ~a4
+    has_exponent = padded[8:] | np.uint8(32) == ord("e")  # bit 32 turns E into e
+    well_formed = b1 & ~(b2 & b3 & b4) & ~starts_with_zero & a1 & a2 & a3 & ~(a4 | has_exponent)
     return not (is_mark & (b1 | a1) & ~well_formed).any()
 
 

@@ -63,7 +63,7 @@ def read(
     table.columns = pd.Index(names)
 
     def mark_for(cells: list[str]) -> str:
-        return decimal or decimal_mark(cells[:2000]) or file_mark or _settle(cells, table, layout)
+        return decimal or decimal_mark(cells[:2000], file_mark) or _settle(cells, table, layout)
 
     for name in progress(
         table.select_dtypes("str").columns.difference(as_text, sort=False), "Reading"

@@ -1,8 +1,11 @@
 """Reading the committed lessons, for the tests."""
 
+import contextlib
 import re
+import warnings
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import nbformat
 import pytest
 from nbclient import NotebookClient
@@ -47,3 +50,12 @@ def elsewhere(path):
 
 def run(notebook, folder):
     return NotebookClient(notebook, resources={"metadata": {"path": folder}}).execute()
+
+
+@contextlib.contextmanager
+def session(folder):
+    """A namespace in which to run a lesson's cells, without the seconds that a kernel costs."""
+    unlimited = plt.rc_context({"figure.max_open_warning": 0})
+    with contextlib.chdir(folder), unlimited, warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "FigureCanvasAgg is non-interactive")
+        yield {"display": repr, "__name__": "__main__"}

@@ -2,6 +2,7 @@
 
     python3 start.py          open JupyterLab at the first lesson; other flags go to JupyterLab
     python3 start.py test     run pytest and nbval; other arguments go to pytest
+        --all                 also drive chromium, and install the package in other ways
     python3 start.py setup    install all that the course and its tests need, and stop
 
 Only the standard library is used, in syntax that any Python 3 from 3.5 can still read.
@@ -25,7 +26,7 @@ ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 BIN = VENV / ("Scripts" if os.name == "nt" else "bin")
 PYTHON = str(BIN / ("python.exe" if os.name == "nt" else "python"))
-LAB_CONFIG = ROOT / "helpers" / "aptness" / "_lab" / "jupyter_config.py"
+LAB_CONFIG = ROOT / "helpers" / "aptness" / "course" / "lab" / "jupyter_config.py"
 
 
 def fingerprint() -> str:
@@ -55,7 +56,21 @@ def install(part: str) -> None:
         [*pip, "install", "--constraint", "requirements.lock", "--editable", target],
         "The install did not finish. Check the network and run this again: it will resume.",
     )
+    make_link_relative()
     (VENV / ("installed-" + part)).write_text(fingerprint())
+
+
+def make_link_relative() -> None:
+    """pip writes this folder's path in UTF-8, and Python 3.11 reads it in the locale's encoding."""
+    for link in VENV.glob("[Ll]ib/**/site-packages/*aptness*.pth"):
+        link.write_text(os.path.relpath(ROOT / "helpers", link.parent) + "\n")
+
+
+def pytest_arguments(given: list[str]) -> list[str]:
+    """Two files at a time. A notebook's cells must stay together, so files are not split."""
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    quick = [] if "--all" in given else ["-m", "not browser and not install"]
+    return ["-n", "2", "--dist", "loadfile", *quick, *(word for word in given if word != "--all")]
 
 
 def require(command: list[str], failure: str) -> None:
@@ -84,7 +99,7 @@ def main(arguments: list[str]) -> int:
     if command == "setup":
         return 0
     if command == "test":
-        return hand_over(["-m", "pytest", *arguments[1:]])
+        return hand_over(["-m", "pytest", *pytest_arguments(arguments[1:])])
     first = "--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb"
     return hand_over(["-m", "jupyterlab", "--config=" + str(LAB_CONFIG), first, *arguments])
 

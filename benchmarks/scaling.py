@@ -52,7 +52,7 @@ def growth(values: list[float]) -> str:
 def rows() -> Iterator[list[str]]:
     fits = [troubled(n) for n in SIZES]
     # One plain pass over X shows what the machine's memory alone does to the growth.
-    work: dict[str, Any] = {"np.copy(X)": lambda fit: np.copy(fit._design.X)}
+    work: dict[str, Any] = {"np.copy(X)": lambda fit: np.copy(fit.design.X)}
     work |= {name: getattr(ap, name) for name in STATISTICS.split()}
     work["diagnose"] = partial(ap.diagnose, order="rows")
     work |= {f"plot.{name}": partial(drawn, name) for name in PLOTS.split()}

@@ -5,8 +5,8 @@ import sys
 
 import pytest
 
-from aptness._cli import main
-from aptness._lab import copy_course
+from aptness.cli import main
+from aptness.course.lab import copy_course
 from lessons import LESSONS
 
 
@@ -77,7 +77,7 @@ def test_lab_never_overwrites_a_students_file(tmp_path):
 def test_lab_hands_its_other_flags_to_jupyterlab(tmp_path, monkeypatch):
     opened = []
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr("aptness._cli.open_lab", lambda *given: opened.append(given) or 0)
+    monkeypatch.setattr("aptness.cli.open_lab", lambda *given: opened.append(given) or 0)
     assert main(["lab", "--port", "9000", "--no-browser"]) == 0
     assert [(folder.name, flags) for folder, flags in opened] == [
         ("aptness-course", ["--port=9000", "--no-browser"])

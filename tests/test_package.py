@@ -1,10 +1,13 @@
 """Promises about the package as a whole."""
 
 import ast
+import doctest
+import inspect
 import re
 import subprocess
 import sys
 import tomllib
+from importlib import import_module
 
 import matplotlib
 import numpy as np
@@ -16,37 +19,65 @@ from packaging.utils import canonicalize_name
 
 import aptness as ap
 from everything import DIAGNOSTICS, PLOTS
-from lessons import ROOT
+from lessons import ROOT, session
 
 PACKAGE = ROOT / "helpers" / "aptness"
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text("utf-8"))["project"]
 # A module may import from its own layer and from those before it.
-LAYERS = [
-    "_errors _paths _progress _display _files _qr",
-    "_data _reading _published _exercises _simulate",
-    "_spelling _design _whitening _fit _model _variables _result",
-    "_nonlinearity _variance _variance_table _normality _independence "
-    "_influence _omitted _boxcox _remedies _describe",
-    "plot",
-    "_diagnosis _puzzles",
-    "explore",
-    "_worksheets _lab _cli",
-    "__init__ __main__",
-]
+LAYERS = "common reading model stats plot diagnosis explore course cli __init__ __main__"
+TREES = {path: ast.parse(path.read_text("utf-8")) for path in PACKAGE.rglob("*.py")}
+FUNCTIONS = {
+    f"{module.__name__}.{name}": getattr(module, name)
+    for module in (ap, ap.plot, ap.explore)
+    for name in module.__all__
+    if inspect.isfunction(getattr(module, name))
+}
 
 
 def test_imports_run_one_way():
-    layer = {name: i for i, names in enumerate(LAYERS) for name in names.split()}
-    backwards = []
-    for path in PACKAGE.rglob("*.py"):
+    layer, backwards = LAYERS.split().index, []
+    for path, tree in TREES.items():
         parts = path.relative_to(PACKAGE).with_suffix("").parts
-        for node in ast.walk(ast.parse(path.read_text("utf-8"))):
+        for node in ast.walk(tree):
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
                 targets = (
                     [node.module.split(".")[0]] if node.module else [n.name for n in node.names]
                 )
-                backwards += [(parts, t) for t in targets if layer[t] > layer[parts[0]]]
+                backwards += [(parts, t) for t in targets if layer(t) > layer(parts[0])]
     assert backwards == []
+
+
+def test_no_module_reads_anothers_private_names():
+    trespasses = []
+    for path, tree in TREES.items():
+        for node in ast.walk(tree):
+            names = [n.name for n in node.names] if isinstance(node, ast.ImportFrom) else []
+            if isinstance(node, ast.Attribute) and ast.unparse(node.value) not in (
+                "self",
+                "super()",
+            ):
+                names = [node.attr]
+            trespasses += [(path.name, name) for name in names if re.fullmatch(r"_\w*[^_]", name)]
+    assert trespasses == []
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_a_docstring_has_its_lesson_parameters_result_and_example(name):
+    text, signature = inspect.getdoc(FUNCTIONS[name]), inspect.signature(FUNCTIONS[name])
+    assert re.search(r"Lessons? (\d\d|A)\b", text)
+    assert [p for p in signature.parameters if not re.search(rf"(?m)^ +\**{p}: ", text)] == []
+    assert ("Returns:" in text) == (signature.return_annotation is not None)
+    assert ">>> " in text
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in TREES if ">>> " in path.read_text("utf-8")], ids=lambda p: p.stem
+)
+def test_the_examples_run(path, tmp_path):
+    module = ".".join(path.relative_to(PACKAGE.parent).with_suffix("").parts)
+    with session(tmp_path):
+        outcome = doctest.testmod(import_module(module), globs={"ap": ap, "np": np, "pd": pd})
+    assert (outcome.failed, outcome.attempted > 0) == (0, True)
 
 
 def test_drawing_and_widgets_load_on_first_use():

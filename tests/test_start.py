@@ -59,3 +59,22 @@ def test_an_old_python_gets_a_sentence():
     done = subprocess.run([sys.executable, "-c", script], cwd=ROOT, capture_output=True, text=True)
     assert done.returncode == 1
     assert done.stderr.startswith("This course needs Python 3.11 or later, and this is Python 3.9.")
+
+
+def test_only_all_adds_the_browser_and_the_installs(launcher):
+    start.main(["test"])
+    assert "not browser and not install" in launcher[-1]
+    start.main(["test", "--all", "-x"])
+    assert "not browser and not install" not in launcher[-1]
+    assert (launcher[-1][-1], "--all" in launcher[-1]) == ("-x", False)
+
+
+def test_the_package_is_found_whatever_the_locale_makes_of_the_folders_name(tmp_path, monkeypatch):
+    root = tmp_path / "José"
+    (site := root / ".venv" / "lib" / "python3.11" / "site-packages").mkdir(parents=True)
+    (site / "_editable_impl_aptness.pth").write_text(str(root / "helpers"), "utf-8")
+    monkeypatch.setattr(start, "ROOT", root)
+    monkeypatch.setattr(start, "VENV", root / ".venv")
+    start.make_link_relative()
+    line = (site / "_editable_impl_aptness.pth").read_text("cp1252").strip()
+    assert (site / line).resolve() == root / "helpers"

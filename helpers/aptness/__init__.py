@@ -3,20 +3,23 @@
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
-from ._boxcox import BoxCox, boxcox
-from ._data import load
-from ._describe import lowess, stem_and_leaf
-from ._diagnosis.checks import Check
-from ._diagnosis.report import BeforeAfter, Report, compare, diagnose
-from ._display import rounded
-from ._errors import AptnessError
-from ._exercises import check
-from ._fit import Fit
-from ._independence import durbin_watson, runs_test
-from ._influence import dfbeta, influence, outlier_test
-from ._model import as_fit, lm
-from ._nonlinearity import curvature_test, lack_of_fit
-from ._normality import (
+from .common.display import rounded
+from .common.errors import AptnessError
+from .course.datasets import load
+from .course.exercises import check
+from .course.published import published
+from .diagnosis.checks import Check
+from .diagnosis.report import BeforeAfter, Report, compare, diagnose
+from .model.fit import Fit
+from .model.fitting import as_fit, lm
+from .reading.table import read
+from .stats.boxcox import BoxCox, boxcox
+from .stats.describe import lowess, stem_and_leaf
+from .stats.filtering import cochrane_orcutt, first_differences
+from .stats.independence import durbin_watson, runs_test
+from .stats.influence import dfbeta, influence, outlier_test
+from .stats.nonlinearity import curvature_test, lack_of_fit
+from .stats.normality import (
     chi_square_normality,
     kolmogorov_smirnov,
     lilliefors,
@@ -24,14 +27,19 @@ from ._normality import (
     normal_correlation_test,
     shapiro_wilk,
 )
-from ._omitted import vif
-from ._published import published
-from ._reading.table import read
-from ._remedies import cochrane_orcutt, first_differences, huber, reweight, robust_se
-from ._result import TestResult
-from ._simulate import simulate
-from ._variance import breusch_pagan, brown_forsythe, rank_correlation_test, squared_residual_test
-from ._variance_table import variance_tests
+from .stats.omitted import vif
+from .stats.result import TestResult
+from .stats.robust import huber
+from .stats.sandwich import robust_se
+from .stats.simulate import simulate
+from .stats.variance import (
+    breusch_pagan,
+    brown_forsythe,
+    rank_correlation_test,
+    squared_residual_test,
+)
+from .stats.variance_table import variance_tests
+from .stats.weighting import reweight
 
 if TYPE_CHECKING:
     from . import explore, plot

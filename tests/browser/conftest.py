@@ -6,7 +6,7 @@ import sys
 import pytest
 from playwright.sync_api import sync_playwright
 
-from aptness._paths import PACKAGE
+from aptness.course.paths import PACKAGE
 from lab import Lab, serving
 from lessons import ROOT
 
@@ -26,7 +26,7 @@ def chromium():
 def lab_url(chromium, tmp_path_factory):
     folder = tmp_path_factory.mktemp("course")
     shutil.copytree(ROOT / "notebooks", folder / "notebooks")
-    config = PACKAGE / "_lab" / "jupyter_config.py"
+    config = PACKAGE / "course" / "lab" / "jupyter_config.py"
     with serving([sys.executable, "-m", "jupyterlab", f"--config={config}"], folder) as url:
         yield url
 

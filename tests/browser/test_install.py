@@ -1,6 +1,5 @@
 """Installing as a user would. Only pip reaches the network, for the dependencies."""
 
-import os
 import subprocess
 import sys
 
@@ -15,8 +14,6 @@ from lessons import LESSONS, ROOT
 @pytest.mark.browser
 @pytest.mark.parametrize("source", ["wheel", "git"])
 def test_an_installed_package_opens_the_course_and_runs_a_lesson(source, page, tmp_path):
-    if source not in os.environ.get("APTNESS_INSTALLS", ""):
-        pytest.skip(f"it downloads the dependencies: set APTNESS_INSTALLS={source} to run it")
     home = tmp_path / "élève à l’école"
     subprocess.check_call([sys.executable, "-m", "venv", home / "env"])
     programs = home / "env" / start.BIN.name

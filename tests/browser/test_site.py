@@ -33,6 +33,7 @@ def reader(page):
     assert asked == []
 
 
+@pytest.mark.browser
 def test_the_site_builds_without_warnings_and_has_the_reference(site):
     reference = (site / "docs" / "api.html").read_text("utf-8")
     for name in (

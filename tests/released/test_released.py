@@ -8,7 +8,7 @@ import pytest
 from interface import interface
 
 import aptness as ap
-from aptness._cli import main
+from aptness.cli import main
 from lessons import session
 
 FOLDER = Path(__file__).parent

@@ -1,11 +1,11 @@
 """Pictures with sliders. Each function returns an ``Explorer``; make it a cell's last line."""
 
-from ._cases import deletion, point
-from ._explorer import Explorer
-from ._powers import boxcox, transform
-from ._practice import lineup, mystery
-from ._simulated import autocorrelation, departures, normality
-from ._spread import split, weights
+from .cases import deletion, point
+from .explorer import Explorer
+from .powers import boxcox, transform
+from .practice import lineup, mystery
+from .simulated import autocorrelation, departures, normality
+from .spread import split, weights
 
 __all__ = [
     "Explorer",

@@ -4,13 +4,13 @@ A sheet of several plots returns the Figure. Plots of weighted and generalized f
 whitened residuals. Above 20,000 cases a plot draws a sample and the extremes, and says so.
 """
 
-from ._cases import added_variable, influence, leverage, partial_residual
-from ._distribution import box, dot, histogram, pp, qq
-from ._marks import label_cases
-from ._models import boxcox, lack_of_fit, scatter
-from ._residuals import lag, residuals, scale_location, sequence
-from ._sheets import four_in_one, four_plots
-from ._style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, panels, show, use_style
+from .against import lag, residuals, scale_location, sequence
+from .cases import added_variable, influence, leverage, partial_residual
+from .distribution import box, dot, histogram, pp, qq
+from .marks import label_cases
+from .models import boxcox, lack_of_fit, scatter
+from .sheets import four_in_one, four_plots
+from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, panels, show, use_style
 
 __all__ = [
     "BLUE",

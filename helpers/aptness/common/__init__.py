@@ -1,0 +1,1 @@
+"""What every layer uses: the error class, display, progress and safe writing."""

@@ -1,0 +1,1 @@
+"""The course around the lessons: data, published values, exercises, worksheets, the launcher."""

@@ -1,0 +1,119 @@
+"""The record of a model's predictors. It is made once, at fitting, and only read after that."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Protocol
+
+import numpy as np
+import pandas as pd
+
+from ..common.arrays import Array
+from ..common.errors import AptnessError, rows_named
+from .tables import Variable
+
+INTERCEPT = "Intercept"
+
+
+@dataclass(frozen=True)
+class Term:
+    """One term of a formula, such as ``log(x)`` or ``x:g``."""
+
+    code: str  # as a formula spells it
+    columns: tuple[str, ...]  # its columns of X, by name
+    variables: tuple[str, ...]  # the columns of the data that it is made from
+    is_categorical: bool = False
+    degree: int = 1  # how many factors it multiplies; 0 for the intercept
+
+
+class Encoder(Protocol):
+    def __call__(self, rows: pd.DataFrame) -> dict[str, Array]:
+        """Some columns of X, by name, for new rows."""
+
+
+@dataclass(frozen=True, eq=False)
+class Design:
+    """The rows that a model uses, its terms, and the matrix X that they make."""
+
+    X: Array
+    names: list[str]  # of X's columns
+    terms: list[Term]
+    variables: Mapping[str, Variable]  # those that the terms are made from
+    data: pd.DataFrame
+    rows: Array  # where each row stood in the table as it was given
+    dropped: pd.Index
+    encoders: tuple[Encoder, ...]
+    is_filtered: bool = False  # whether each row of X mixes two rows of the data
+
+    @property
+    def slopes(self) -> list[str]:
+        return [name for name in self.names if name != INTERCEPT]
+
+    @property
+    def only_predictor(self) -> Variable | None:
+        """The predictor, if there is just one and it is a number."""
+        variables = list(self.variables.values())
+        return variables[0] if len(variables) == 1 and variables[0].kind == "number" else None
+
+    def column(self, name: str) -> Array:
+        return self.X[:, self.names.index(name)]
+
+    def columns(self, names: list[str] | tuple[str, ...]) -> Array:
+        return self.X[:, [self.names.index(name) for name in names]]
+
+    def own_terms(self, variable: str) -> list[Term]:
+        """The terms that are made from this variable alone."""
+        return [term for term in self.terms if term.variables == (variable,)]
+
+    def is_factor(self, variable: str) -> bool:
+        """Whether the model gives each level of the variable a mean of its own."""
+        own = self.own_terms(variable)
+        return self.variables[variable].kind != "number" or any(t.is_categorical for t in own)
+
+    def matrix_for(self, new: pd.DataFrame) -> Array:
+        """X for new rows."""
+        columns = {INTERCEPT: np.ones(len(new))}
+        for encode in self.encoders:
+            columns |= encode(new)
+        return np.column_stack([columns[name] for name in self.names])
+
+    def of_rows(self, positions: Array, X: Array | None = None) -> "Design":
+        return replace(
+            self,
+            X=self.X[positions] if X is None else X,
+            variables={name: v.of_rows(positions) for name, v in self.variables.items()},
+            data=self.data.iloc[positions],
+            rows=self.rows[positions],
+        )
+
+    def of_columns(self, names: list[str]) -> "Design":
+        """The design with only these columns, and the terms and variables that they need."""
+        terms = [
+            replace(term, columns=kept)
+            for term in self.terms
+            if (kept := tuple(name for name in term.columns if name in names))
+        ]
+        variables = {name: self.variables[name] for term in terms for name in term.variables}
+        return replace(self, X=self.columns(names), names=names, terms=terms, variables=variables)
+
+    def beside(self, more: "Design") -> "Design":
+        """The columns of both designs, which have the same rows."""
+        return replace(
+            self,
+            X=np.column_stack([self.X, more.X]),
+            names=self.names + more.names,
+            terms=self.terms + more.terms,
+            variables={**self.variables, **more.variables},
+            encoders=self.encoders + more.encoders,
+        )
+
+
+def require_finite(columns: Array, names: list[str], labels: pd.Index) -> None:
+    if np.isfinite(columns).all():
+        return
+    for name, column in zip(names, columns.T, strict=True):
+        if (bad := ~np.isfinite(column)).any():
+            raise AptnessError(
+                f"{name} is infinite or undefined in {rows_named(labels[bad])}. Correct or drop "
+                "those rows; if a log, a root or a division met a zero or a negative value, "
+                "add a constant first."
+            )

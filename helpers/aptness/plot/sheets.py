@@ -1,0 +1,137 @@
+"""Sheets of several plots: the ones R and Minitab draw, and the report's."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import FixedLocator
+
+from ..common.progress import progress
+from ..model.fit import Fit
+from ..model.fitting import FitLike, diagnosable
+from ..model.tables import FITTED
+from .against import residuals, scale_location, sequence
+from .cases import leverage
+from .distribution import histogram, qq
+from .style import panels
+
+Plots = dict[str, Callable[..., Axes]]  # by title
+
+
+def four_plots(fit: FitLike, *, label: Any = 3) -> Figure:
+    """R's sheet: residuals, normal Q-Q, scale-location and leverage. Lesson 01.
+
+    The curves are lowess without R's robustness iterations, and the Q-Q line goes by the mean and
+    standard deviation where R's goes through the quartiles.
+
+    Args:
+        fit: The fit to draw.
+        label: How many cases to name in each plot, or a list of row labels.
+
+    Returns:
+        The Figure.
+
+    Example:
+        >>> len(ap.plot.four_plots(ap.lm("hours ~ lot_size", ap.load("toluca"))).axes)
+        4
+    """
+    fit = diagnosable(fit)
+    plots: Plots = {
+        "Residuals against fitted": partial(residuals, smooth=True, label=label),
+        "Normal Q-Q": partial(qq, kind="standardized", label=label),
+        "Scale-location": partial(scale_location, label=label),
+        "Residuals against leverage": partial(leverage, label=label),
+    }
+    return _fill(panels(2, 2), fit, plots)
+
+
+def four_in_one(fit: FitLike, *, order: Any = None) -> Figure:
+    """Minitab's sheet: normal plot, versus fits, histogram, versus order. Lesson 01.
+
+    Minitab turns its normal plot on its side, with percentages up the vertical axis.
+
+    Args:
+        fit: The fit to draw.
+        order: The column that puts the rows in time order. By default, the rows as they stand.
+
+    Returns:
+        The Figure.
+
+    Example:
+        >>> len(ap.plot.four_in_one(ap.lm("hours ~ lot_size", ap.load("toluca"))).axes)
+        4
+    """
+    fit = diagnosable(fit)
+    plots: Plots = {
+        "Normal probability plot": qq,
+        "Versus fits": residuals,
+        "Histogram": histogram,
+        "Versus order": partial(sequence, order=order),
+    }
+    return _fill(panels(2, 2), fit, plots)
+
+
+def draw_report(figure: Figure, fit: Fit, suspect: str, order: str | None) -> None:
+    plots: Plots = {"Residuals against fitted": partial(residuals, smooth=True, label=2)}
+    if suspect == FITTED:
+        plots["Histogram"] = histogram
+    else:
+        plots["Against a predictor"] = partial(residuals, against=suspect, smooth=True)
+    plots |= {
+        "Scale-location": scale_location,
+        "Normal Q-Q": qq,
+        "Leverage": partial(leverage, label=2),
+        "In order": partial(sequence, order=order),
+    }
+    axes = _fixed_grid(figure, columns=3)
+    _fill(axes, fit, plots, y=1)
+    _make_room(axes[1])
+
+
+def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[Any]) -> None:
+    with_order = orders[0] is not None
+    rows = _fixed_grid(figure, columns=3 + with_order).reshape(2, -1)
+    for when, fit, order, axes in zip(("Before", "After"), fits, orders, rows, strict=True):
+        against = suspect if suspect.strip("`") in fit.design.variables else FITTED
+        plots: Plots = {
+            f"{when}: residuals": partial(residuals, against=against, smooth=True),
+            f"{when}: spread": scale_location,
+            f"{when}: normal Q-Q": qq,
+        }
+        if with_order:
+            plots[f"{when}: in order"] = partial(sequence, order=order)
+        _fill(axes, fit, plots, y=1)
+        _make_room(axes[0])
+
+
+def _fill(axes: Any, fit: Fit, plots: Plots, **title_options: Any) -> Figure:
+    for ax, (title, plot) in zip(axes, progress(plots.items(), "Drawing"), strict=True):
+        plot(fit, ax=ax).set_title(title, **title_options)
+    return axes[0].figure
+
+
+def _fixed_grid(figure: Figure, columns: int) -> Any:
+    """Two rows of Axes with fixed margins: placing them, or their names, automatically is slow."""
+    figure.set_size_inches(11.5, 5.8)
+    figure.set_layout_engine("none")
+    margins = {"left": 0.08, "right": 0.985, "bottom": 0.1, "top": 0.94, "hspace": 0.5}
+    axes = figure.subplots(2, columns, gridspec_kw={**margins, "wspace": 0.115 * columns}).ravel()
+    for ax in axes:
+        ax.locator_params(nbins=4)
+        ax.ticklabel_format(scilimits=(-3, 5))  # keeps the numbers narrow enough for the margin
+        ax.xaxis.set_label_coords(0.5, -0.15)
+        ax.yaxis.set_label_coords(-0.07 * columns, 0.5)
+    return axes
+
+
+def _make_room(ax: Any) -> None:
+    """Category names on their side do not fit the margin, so the Axes gives up some height."""
+    names = ax.get_xticklabels() if isinstance(ax.xaxis.get_major_locator(), FixedLocator) else []
+    if names and names[0].get_rotation():
+        ax.tick_params(axis="x", labelsize=8)
+        needed = 0.056 * max(len(name.get_text()) for name in names) / ax.figure.get_figheight()
+        left, bottom, width, height = ax.get_position().bounds
+        ax.set_position((left, bottom + needed, width, height - needed))
+        ax.xaxis.set_label_coords(0.5, -(needed + 0.15 * height) / (height - needed))

@@ -1,0 +1,149 @@
+"""Are the errors independent? Lesson 06."""
+
+from typing import Any
+
+import numpy as np
+from scipy import special, stats
+
+from ..common.arrays import Array
+from ..common.errors import AptnessError, require_alpha, require_choice
+from ..model.fitting import FitLike, diagnosable
+from ..model.variables import ordering
+from .durbin_watson_null import DurbinWatsonNull
+from .result import TestResult
+
+_EXACT_RUNS_UP_TO = 50
+_ALTERNATIVES = {
+    "greater": "positively correlated",
+    "less": "negatively correlated",
+    "two-sided": "correlated",
+}
+
+
+def durbin_watson_statistic(e: Array) -> float:
+    return float(np.sum(np.diff(e) ** 2) / np.sum(e**2))
+
+
+def lag_correlation(e: Array) -> float:
+    return float((e[1:] @ e[:-1]) / (e @ e))
+
+
+def durbin_watson(
+    fit: FitLike, *, order: Any = None, alternative: str = "greater", alpha: float = 0.05
+) -> TestResult:
+    """Test neighbouring errors for correlation with DW = Σ(eₖ − eₖ₊₁)²/Σeₖ². Lesson 06.
+
+    The p-value is exact for the design up to n = 500. Beyond that it is from the normal
+    distribution with the statistic's exact mean and variance.
+
+    Args:
+        fit: The fit to test.
+        order: The column that puts the rows in time order. By default, the rows as they stand.
+        alternative: The autocorrelation is ``"greater"`` than 0, ``"less"``, or ``"two-sided"``.
+        alpha: The significance level.
+
+    Returns:
+        A ``TestResult``.
+
+    Example:
+        >>> round(ap.durbin_watson(ap.lm("level ~ year", ap.load("lake_huron"))).statistic, 4)
+        0.4395
+    """
+    fit = diagnosable(fit)
+    require_choice("alternative", alternative, _ALTERNATIVES)
+    require_alpha(alpha)
+    rows, order_name = ordering(fit, order)
+    e = fit.e[rows]
+    dw, null = durbin_watson_statistic(e), DurbinWatsonNull(fit.qr.Q[rows])
+    below, above = null.tails(dw)
+    if alternative == "two-sided":
+        pvalue, level = (
+            min(2 * min(below, above), 1.0),
+            alpha / 2 if below < above else 1 - alpha / 2,
+        )
+    else:
+        pvalue, level = (below, alpha) if alternative == "greater" else (above, 1 - alpha)
+    how = "exact p-value" if null.is_exact else "normal approximation"
+    return TestResult(
+        method=f"Durbin-Watson test ({order_name}, {how})",
+        null="neighbouring errors are uncorrelated",
+        departure=f"neighbouring errors are {_ALTERNATIVES[alternative]}",
+        steps={
+            "Σ(eₖ − eₖ₊₁)²": dw * fit.sse,
+            "Σe²": fit.sse,
+            "r₁": lag_correlation(e),
+            "mean of DW under H₀": null.mean,
+        },
+        symbol="DW",
+        statistic=dw,
+        pvalue=pvalue,
+        df=None,
+        critical=null.quantile(level),
+        alpha=alpha,
+    )
+
+
+def runs_test(fit: FitLike, *, order: Any = None, alpha: float = 0.05) -> TestResult:
+    """Count the runs of residuals with one sign: z = (runs − mean)/sd. Lesson 06.
+
+    z has no continuity correction. Up to 50 signs, the p-value is the exact probability of a
+    count at least as far from its mean. Zero residuals are left out.
+
+    Args:
+        fit: The fit to test.
+        order: The column that puts the rows in time order. By default, the rows as they stand.
+        alpha: The significance level.
+
+    Returns:
+        A ``TestResult``. Too few runs, or too many, reject independence.
+
+    Example:
+        >>> ap.runs_test(ap.lm("level ~ year", ap.load("lake_huron"))).reject
+        True
+    """
+    fit = diagnosable(fit)
+    rows, order_name = ordering(fit, order)
+    e = fit.e[rows]
+    positive = e[np.abs(e) > 1e-10 * fit.sigma] > 0
+    n, n1 = len(positive), int(positive.sum())
+    n2 = n - n1
+    if min(n1, n2) == 0 or n == 2:
+        raise AptnessError(
+            f"{n1} residuals are positive and {n2} negative, so there are no runs to compare. "
+            "Give the model an intercept, or use durbin_watson."
+        )
+    runs = 1 + int(np.sum(positive[1:] != positive[:-1]))
+    mean = 1 + 2 * n1 * n2 / n
+    sd = np.sqrt((mean - 1) * (mean - 2) / (n - 1))
+    z = (runs - mean) / sd
+    exact = n <= _EXACT_RUNS_UP_TO
+    if exact:
+        counts = np.arange(2, n + 1)
+        chance, distance = _runs_distribution(counts, n1, n2), np.abs(counts - mean) / sd
+        tail = np.minimum((distance >= distance[:, None] - 1e-12) @ chance, 1)
+        rejecting = distance[(tail <= alpha) & (chance > 0)]
+        pvalue, critical = tail[runs - 2], rejecting.min() if len(rejecting) else np.nan
+    else:
+        pvalue, critical = 2 * stats.norm.sf(abs(z)), stats.norm.isf(alpha / 2)
+    caution = "Runs are whole numbers, so in a sample this small the test is conservative."
+    return TestResult(
+        method=f"Runs test ({order_name}, {'exact p-value' if exact else 'normal approximation'})",
+        null="the signs of the errors come in random order",
+        departure="the signs cluster or alternate",
+        steps={"positive": n1, "negative": n2, "runs": runs, "expected": mean, "sd": sd},
+        notes=[caution] if exact else [],
+        symbol="z",
+        statistic=z,
+        pvalue=pvalue,
+        df=None,
+        critical=critical,
+        alpha=alpha,
+    )
+
+
+def _runs_distribution(runs: Array, n1: int, n2: int) -> Array:
+    def ways(positive_runs: Array, negative_runs: Array) -> Array:
+        return special.comb(n1 - 1, positive_runs - 1) * special.comb(n2 - 1, negative_runs - 1)
+
+    fewer, more = runs // 2, (runs + 1) // 2
+    return (ways(fewer, more) + ways(more, fewer)) / special.comb(n1 + n2, n1)

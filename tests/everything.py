@@ -5,12 +5,13 @@ from scipy.linalg import toeplitz
 
 import aptness as ap
 
-ORDER_TESTS = [ap.durbin_watson, ap.runs_test]
+ORDER_TESTS = [ap.durbin_watson, ap.runs_test, ap.breusch_godfrey]
 ORDER_FREE_TESTS = [
     ap.curvature_test,
     ap.squared_residual_test,
     ap.brown_forsythe,
     ap.breusch_pagan,
+    ap.white_test,
     ap.rank_correlation_test,
     ap.normal_correlation_test,
     ap.shapiro_wilk,
@@ -20,7 +21,7 @@ ORDER_FREE_TESTS = [
     ap.outlier_test,
 ]
 TESTS = ORDER_FREE_TESTS + ORDER_TESTS
-REMEDIES = [ap.reweight, ap.robust_se, ap.cochrane_orcutt, ap.huber]
+REMEDIES = [ap.reweight, ap.robust_se, ap.cochrane_orcutt, ap.huber, ap.resistant]
 DIAGNOSTICS = [
     *TESTS,
     *REMEDIES,
@@ -31,6 +32,8 @@ DIAGNOSTICS = [
     ap.diagnose,
 ]
 PLOTS = [
+    "acf",
+    "intervals",
     "added_variable",
     "box",
     "boxcox",

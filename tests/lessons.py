@@ -14,7 +14,9 @@ ROOT = Path(__file__).resolve().parents[1]
 LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 each_lesson = pytest.mark.parametrize("path", LESSONS, ids=lambda path: path.stem)
 each_topic = pytest.mark.parametrize(
-    "path", [path for path in LESSONS if 1 <= int(path.name[:2]) <= 13], ids=lambda path: path.stem
+    "path",
+    [path for path in LESSONS if path.name[:2] not in ("00", "14", "15")],
+    ids=lambda path: path.stem,
 )
 
 

@@ -14,10 +14,13 @@ from .model.fit import Fit
 from .model.fitting import as_fit, lm
 from .reading.table import read
 from .stats.boxcox import BoxCox, boxcox
+from .stats.coverage import coverage
 from .stats.describe import lowess, stem_and_leaf
 from .stats.filtering import cochrane_orcutt, first_differences
-from .stats.independence import durbin_watson, runs_test
+from .stats.independence import breusch_godfrey, durbin_watson, runs_test
 from .stats.influence import dfbeta, influence, outlier_test
+from .stats.intervals import conf_int, forecast, mean_interval, prediction_interval
+from .stats.nested import f_test
 from .stats.nonlinearity import curvature_test, lack_of_fit
 from .stats.normality import (
     chi_square_normality,
@@ -28,6 +31,7 @@ from .stats.normality import (
     shapiro_wilk,
 )
 from .stats.omitted import vif
+from .stats.resistant import resistant
 from .stats.result import TestResult
 from .stats.robust import huber
 from .stats.sandwich import robust_se
@@ -37,6 +41,7 @@ from .stats.variance import (
     brown_forsythe,
     rank_correlation_test,
     squared_residual_test,
+    white_test,
 )
 from .stats.variance_table import variance_tests
 from .stats.weighting import reweight
@@ -54,18 +59,23 @@ __all__ = [
     "TestResult",
     "as_fit",
     "boxcox",
+    "breusch_godfrey",
     "breusch_pagan",
     "brown_forsythe",
     "check",
     "chi_square_normality",
     "cochrane_orcutt",
     "compare",
+    "conf_int",
+    "coverage",
     "curvature_test",
     "dfbeta",
     "diagnose",
     "durbin_watson",
     "explore",
+    "f_test",
     "first_differences",
+    "forecast",
     "huber",
     "influence",
     "kolmogorov_smirnov",
@@ -74,13 +84,16 @@ __all__ = [
     "lm",
     "load",
     "lowess",
+    "mean_interval",
     "normal_correlation_critical",
     "normal_correlation_test",
     "outlier_test",
     "plot",
+    "prediction_interval",
     "published",
     "rank_correlation_test",
     "read",
+    "resistant",
     "reweight",
     "robust_se",
     "rounded",
@@ -91,6 +104,7 @@ __all__ = [
     "stem_and_leaf",
     "variance_tests",
     "vif",
+    "white_test",
 ]
 
 

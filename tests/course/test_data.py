@@ -25,6 +25,13 @@ ROWS = {
     "cars": 50,
     "lake_huron": 98,
     "stackloss": 21,
+    "stars": 47,
+    "animals": 28,
+    "duncan": 45,
+    "longley": 16,
+    "orthodont": 108,
+    "nottingham": 240,
+    "bj_sales": 150,
     "bikes_dc": 8645,
 }
 

@@ -8,7 +8,7 @@ import aptness as ap
 from aptness.course.exercises import exercises
 from lessons import cells, each_topic, fenced, outputs, printed, read, session
 
-CHECK = re.compile(r'ap\.check\("([\d.]+)", answer\)')
+CHECK = re.compile(r'ap\.check\("([A\d.]+)", answer\)')
 
 
 def names_in(path):
@@ -16,10 +16,12 @@ def names_in(path):
 
 
 @each_topic
-def test_a_lesson_has_three_to_five_exercises_all_unanswered(path):
-    names, lesson = names_in(path), f"{int(path.name[:2])}."
-    assert 3 <= len(names) <= 5
-    assert names == [name for name in exercises() if name.startswith(lesson)]
+def test_a_lesson_has_exercises_all_unanswered_and_one_to_write(path):
+    names, lesson = names_in(path), path.name.split("_")[0].lstrip("0") + "."
+    assert 3 <= len(names) <= 6
+    current = [name for name, entry in exercises().items() if not entry.get("retired")]
+    assert names == [name for name in current if name.startswith(lesson)]
+    assert "<summary>Model answer" in "".join(cell.source for cell in cells(path, "markdown"))
     assert printed(outputs(path)).count("Your turn") == len(names)
 
 
@@ -68,3 +70,10 @@ def test_a_whole_result_is_not_an_answer():
 
 def test_a_choice_ignores_case_and_spaces():
     assert ap.check("4.3", " b ").correct
+
+
+def test_an_answer_that_is_only_rounded_too_far_is_told_so():
+    for name, rough, wrong in (("4.2", 4.7, 4.6), ("4.4", 0.03, 0.04), ("4.1", -1, -2)):
+        assert "rounded too far" in ap.check(name, rough).message
+        assert ap.check(name, rough).correct is False
+        assert "rounded too far" not in ap.check(name, wrong).message

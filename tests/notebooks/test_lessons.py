@@ -28,8 +28,8 @@ from lessons import (
 WIDGET = "application/vnd.jupyter.widget-view+json"
 
 
-def test_the_course_has_sixteen_lessons_in_a_row():
-    assert [int(path.name[:2]) for path in LESSONS] == list(range(16))
+def test_the_course_has_twenty_lessons_in_a_row_and_a_refresher():
+    assert [path.name.split("_")[0] for path in LESSONS] == [*(f"{i:02}" for i in range(20)), "A"]
 
 
 @each_lesson

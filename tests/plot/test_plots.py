@@ -76,10 +76,20 @@ def test_normal_plots(toluca):
     assert_allclose(dots(ap.plot.qq(toluca)), [stats.norm.ppf(share), e])
     ax = ap.plot.pp(toluca)
     assert_allclose(dots(ax), [share, stats.norm.cdf(e / e.std(ddof=1))])
+
+
+@pytest.mark.parametrize(("n", "kind"), [(25, "raw"), (25, "standardized"), (400, "raw")])
+def test_the_band_holds_each_point_as_often_as_it_says(n, kind):
+    rng = np.random.default_rng(1)
+    fit = ap.lm("y ~ x", {"x": rng.lognormal(size=n), "y": rng.normal(size=n)})
+    ax = ap.plot.qq(fit, kind=kind)
+    z, e = dots(ax)
     outline = ax.collections[0].get_paths()[0].vertices
-    assert_allclose(
-        np.unique(outline[outline[:, 0] == outline[0, 0], 1]), stats.beta.interval(0.95, 1, 25)
-    )
+    E = fit.qr.residual(rng.normal(size=(n, 4000))).T / np.sqrt(1 - fit.h * (kind != "raw"))
+    samples = e.mean() + e.std(ddof=1) * np.sort(stats.zscore(E, axis=1, ddof=1))
+    for at in np.unique(outline[:, 0])[::4]:
+        edges, values = outline[outline[:, 0] == at, 1], samples[:, np.argmin(abs(z - at))]
+        assert 0.93 < np.mean((edges.min() < values) & (values < edges.max())) < 0.97
 
 
 def test_histogram_box_and_dot(toluca):
@@ -191,3 +201,37 @@ def test_show_describes_a_figure_itself_if_need_be(toluca, monkeypatch):
     ap.plot.residuals(toluca)
     ap.plot.show()
     assert shown[0]["text/plain"] == "A plot of Residual (hours) against Fitted value (hours)."
+
+
+def test_the_bands_are_the_intervals():
+    fit = ap.lm("log(dist) ~ speed", ap.load("cars"))
+    ax = ap.plot.intervals(fit, scale="original")
+    assert_allclose(dots(ax)[1], fit.data.dist)
+    for band, interval in zip(
+        ax.collections, (ap.mean_interval, ap.prediction_interval), strict=True
+    ):
+        outline = band.get_paths()[0].vertices
+        at_4 = np.unique(outline[outline[:, 0] == 4, 1])
+        assert_allclose(at_4, interval(fit, 4, scale="original").iloc[0, 1:])
+
+
+def test_the_scatterplot_matrix_leaves_the_random_state_alone(savings):
+    before = np.random.get_state()[1].copy()  # noqa: NPY002
+    figure = ap.plot.pairs(savings)
+    drawn = [ax.collections[0].get_offsets() for ax in figure.axes if ax.collections]
+    assert len(drawn) == 10
+    assert_allclose(drawn[-1], savings.data[["ddpi", "sr"]])
+    ap.plot.pairs(ap.load("duncan").rename(columns={"income": r"$\x$"}), by="type").canvas.draw()
+    violins = ap.plot.residuals(
+        ap.lm("prestige ~ type", ap.load("duncan")), against="type", violins=True
+    )
+    assert len(violins.collections) == 4
+    assert (np.random.get_state()[1] == before).all()  # noqa: NPY002
+
+
+def test_a_case_stands_at_its_own_number_between_the_bonferroni_lines(a):
+    fit = ap.lm("y ~ x", a, first_case=1).without(3)
+    assert_allclose(dots(ap.plot.influence(fit))[0], fit.data.x)
+    ax = ap.plot.residuals(fit, against="case", kind="deleted", bonferroni=True)
+    assert_allclose(dots(ax)[0], fit.data.x)
+    assert ax.lines[2].get_ydata()[0] == pytest.approx(ap.outlier_test(fit).critical)

@@ -2,7 +2,7 @@
 # that closes each lesson. From the project's root:
 #
 #   apt-get install r-base-core r-cran-lmtest r-cran-car r-cran-mass r-cran-nortest \
-#     r-cran-tseries r-cran-nlme r-cran-sandwich r-cran-jsonlite
+#     r-cran-tseries r-cran-nlme r-cran-sandwich r-cran-jsonlite r-cran-robustbase
 #   Rscript tests/r/reference.R
 
 library(jsonlite)
@@ -71,6 +71,31 @@ residual_values <- function(X, y, w, by) {
   )
 }
 
+# Intervals for a fit's first three rows, as if they were new, and sandwiches on the whitened rows.
+interval_values <- function(fit, d, X, y, by) {
+  wX <- sqrt(d$w) * X
+  wy <- sqrt(d$w) * y
+  white <- lm(wy ~ 0 + wX)
+  limits <- function(V, df = fit$df.residual) coef(fit) + outer(sqrt(diag(V)), qt(c(0.025, 0.975), df))
+  Z <- scale(X[, colnames(X) != "(Intercept)", drop = FALSE], scale = FALSE)
+  products <- do.call(cbind, lapply(seq_len(ncol(Z)), function(j) Z[, j] * Z[, j:ncol(Z)]))
+  clusters <- seq_len(nrow(d)) %% 7
+  all <- qr(cbind(1, Z, products))
+  regressors <- unname(cbind(1, Z, products)[, all$pivot[2:all$rank]])
+  larger <- lm(y ~ 0 + X + factor(clusters), weights = d$w)
+  list(
+    conf_int = confint(fit, level = 0.9), bonferroni = confint(fit, level = 1 - 0.05 / 3),
+    mean_interval = predict(fit, d[1:3, ], interval = "confidence"),
+    prediction_interval = predict(fit, d[1:3, ], interval = "prediction", weights = d$w[1:3]),
+    hc3 = if (all(hatvalues(fit) < 1)) limits(sandwich::vcovHC(fit, "HC3")),
+    cluster = limits(sandwich::vcovCL(fit, cluster = clusters, type = "HC1"), 6),
+    hac = limits(sandwich::NeweyWest(fit, lag = 3, prewhite = FALSE, order.by = by)),
+    f_test = last_row(anova(lm(y ~ 0 + X, weights = d$w), larger), 5:6),
+    white_test = pair(lmtest::bptest(white, varformula = ~on, data = list(on = regressors))),
+    breusch_godfrey = pair(lmtest::bgtest(lm(wy[order(by)] ~ 0 + wX[order(by), ]), order = 2))
+  )
+}
+
 model_values <- function(spec) {
   d <- dataset(spec$data)
   for (column in names(spec$blank)) d[spec$blank[[column]] + 1, column] <- NA
@@ -88,7 +113,10 @@ model_values <- function(spec) {
   }
   robust <- MASS::rlm(sqrt(d$w) * X, sqrt(d$w) * y, acc = 1e-12, maxit = 2000)
   plain <- is.null(spec$inverse_weights) && attr(terms(fit), "intercept") == 1
-  c(fit_values(fit), deletion_values(fit, d$w), residual_values(X, y, d$w, d[[spec$by]]), list(
+  # R's sandwiches multiply by (X'X)^-1 twice, and have no digits left for the ill-conditioned model.
+  intervals <- interval_values(fit, d, X, y, d[[spec$by]])
+  if (kappa(X, exact = TRUE) > 1e9) intervals[c("hc3", "cluster", "hac")] <- NULL
+  c(intervals, fit_values(fit), deletion_values(fit, d$w), residual_values(X, y, d$w, d[[spec$by]]), list(
     lack_of_fit = if (nlevels(level) < nrow(d)) against(level),
     lack_of_fit_grouped = against(thirds),
     vif = if (ncol(X) > 2) { columns <- data.frame(X[, -1]); car::vif(lm(y ~ ., columns, weights = d$w)) },
@@ -110,6 +138,43 @@ other_values <- function() {
        weighted_lambda = power$lambda)
 }
 
+series_values <- function() {
+  huron <- dataset("lake_huron")
+  huron$year <- huron$year - 1920
+  line <- lm(level ~ year, huron)
+  n <- nrow(huron)
+  e <- resid(line)
+  rho <- sum(e[-1] * e[-n]) / sum(e[-n]^2)
+  filtered <- function(rho) lm(level ~ year, huron[-1, ] - rho * huron[-n, ])
+  ahead <- function(rho) {
+    new <- data.frame(year = 53 - rho * huron$year[n])
+    predict(filtered(rho), new, interval = "prediction") + rho * huron$level[n]
+  }
+  sales <- dataset("bj_sales")
+  changes <- lm(sales ~ 0 + indicator, sales[-1, ] - sales[-150, ])
+  step <- predict(changes, data.frame(indicator = 14 - sales$indicator[150]), interval = "prediction")
+  bikes <- lm(cnt ~ t1 + hum, dataset("bikes_dc")[1:2000, ])
+  logged <- lm(log(dist) ~ speed, dataset("cars"))
+  cars <- dataset("cars")
+  variance <- fitted(lm(resid(lm(dist ~ speed, cars))^2 ~ I(speed^2), cars))
+  list(one_round = ahead(rho), given_rho = ahead(0.6), given_rho_slope = confint(filtered(0.6))[2, ],
+       differences = step + sales$sales[150],
+       automatic_hac = sqrt(diag(sandwich::NeweyWest(line))),
+       automatic_hac_large = sqrt(diag(sandwich::NeweyWest(bikes))),
+       original_scale = exp(predict(logged, data.frame(speed = 21), interval = "prediction")),
+       variance_function = coef(lm(dist ~ speed, cars, weights = 1 / variance)),
+       acf = acf(e, 5, plot = FALSE)$acf[-1])
+}
+
+mm_values <- function(spec) {
+  set.seed(1)
+  exact <- robustbase::lmrob.control(refine.tol = 1e-12, rel.tol = 1e-12, scale.tol = 1e-13,
+                                     k.max = 5000, max.it = 5000, nResample = 5000)
+  fit <- robustbase::lmrob(as.formula(spec[2]), dataset(spec[1]), control = exact)
+  list(data = spec[1], formula = spec[2], coef = unname(coef(fit)),
+       se = unname(sqrt(diag(vcov(fit)))), scale = fit$scale)
+}
+
 run_lesson <- function(path) {
   cells <- read_json(path)$cells
   text <- paste(sapply(cells, function(cell) paste(unlist(cell$source), collapse = "")), collapse = "\n")
@@ -121,10 +186,14 @@ run_lesson <- function(path) {
   code
 }
 
-values <- c(lapply(fromJSON("tests/r/models.json"), model_values), list(other = other_values()))
+values <- c(lapply(fromJSON("tests/r/models.json"), model_values), list(other = other_values(), series = series_values()))
 values <- lapply(values, function(model) lapply(Filter(Negate(is.null), model), as.vector))
 write_json(values, "tests/r/reference.json", digits = I(15), pretty = TRUE)
+robust <- list(c("stars", "log_light ~ log_temp"), c("duncan", "prestige ~ type + income + education"),
+               c("stackloss", "stack_loss ~ air_flow + water_temp + acid_conc"),
+               c("animals", "log(brain) ~ log(body)"), c("bikes_dc", "cnt ~ t1 + hum + wind_speed"))
+write_json(lapply(robust, mm_values), "tests/r/lmrob.json", digits = I(15), pretty = TRUE, auto_unbox = TRUE)
 
-lessons <- Sys.glob(c("notebooks/0[1-9]_*.ipynb", "notebooks/1[0-3]_*.ipynb"))
+lessons <- Sys.glob(c("notebooks/0[1-9]_*.ipynb", "notebooks/1[0-36-9]_*.ipynb", "notebooks/A_*.ipynb"))
 ran <- setNames(lapply(lessons, run_lesson), sub(".ipynb", "", basename(lessons), fixed = TRUE))
 write_json(ran, "tests/r/lessons_run.json", auto_unbox = TRUE, pretty = TRUE)

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from numpy.testing import assert_allclose
+from scipy import stats
 from scipy.linalg import toeplitz
 
 import aptness as ap
@@ -53,7 +54,32 @@ def thirds(fit, by):
     return pd.cut(fit.data[by], [-np.inf, *np.quantile(fit.data[by], [1 / 3, 2 / 3]), np.inf])
 
 
+def limits(fit, **options):
+    return ap.conf_int(fit, **options)[["lower", "upper"]].to_numpy().ravel(order="F")
+
+
+def clusters(fit):
+    return np.arange(1, fit.n + 1) % 7
+
+
+def with_clusters(fit):
+    more = ap.lm(fit.formula, fit.data.assign(cluster=clusters(fit)), weights=fit.weights)
+    return more.with_terms("C(cluster)")
+
+
 OURS = {
+    "conf_int": lambda f, by: limits(f, level=0.9),
+    "bonferroni": lambda f, by: limits(f, bonferroni=3),
+    "hc3": lambda f, by: limits(f, method="hc3"),
+    "cluster": lambda f, by: limits(f, method="cluster", groups=clusters(f)),
+    "hac": lambda f, by: limits(f, method="hac", lags=3, order=by),
+    "mean_interval": lambda f, by: ap.mean_interval(f, f.data[:3]).to_numpy().ravel(order="F"),
+    "prediction_interval": lambda f, by: (
+        ap.prediction_interval(f, f.data[:3], weights=f.weights).to_numpy().ravel(order="F")
+    ),
+    "f_test": lambda f, by: pair(ap.f_test(f, with_clusters(f))),
+    "white_test": lambda f, by: pair(ap.white_test(f)),
+    "breusch_godfrey": lambda f, by: pair(ap.breusch_godfrey(f, lags=2, order=by)),
     **{
         n: lambda f, by, n=n: getattr(f, n)
         for n in ["coef", "se", "resid", "fitted", "sigma", "r2", "adj_r2", "leverage"]
@@ -159,3 +185,41 @@ def test_weighted_box_cox_agrees_with_car():
     assert ap.boxcox(fitted("weights")).lam == pytest.approx(
         REFERENCE["other"]["weighted_lambda"][0], abs=1e-5
     )
+
+
+def test_forecasts_and_other_remedies_agree_with_r():
+    huron, cars = ap.load("lake_huron"), ap.load("cars")
+    line = ap.lm("level ~ year", huron.assign(year=huron.year - 1920))
+    bikes = ap.lm("cnt ~ t1 + hum", ap.load("bikes_dc")[:2000])
+    changes = ap.first_differences(ap.lm("sales ~ indicator", ap.load("bj_sales")))
+    stopping = ap.lm("dist ~ speed", cars)
+
+    def hac_se(fit):
+        table = ap.conf_int(fit, method="hac")
+        return (table["upper"] - table["coef"]) / stats.t.isf(0.025, fit.df_resid)
+
+    ours = {
+        "one_round": ap.forecast(ap.cochrane_orcutt(line, iterations=1), 53),
+        "given_rho": ap.forecast(ap.cochrane_orcutt(line, rho=0.6), 53),
+        "given_rho_slope": ap.conf_int(ap.cochrane_orcutt(line, rho=0.6)).iloc[1, 1:],
+        "differences": ap.forecast(changes, 14),
+        "automatic_hac": hac_se(line),
+        "automatic_hac_large": hac_se(bikes),
+        "original_scale": ap.prediction_interval(
+            ap.lm("log(dist) ~ speed", cars), 21, scale="original"
+        ),
+        "variance_function": ap.reweight(stopping, on=cars.speed**2, model="variance").coef,
+        "acf": ap.plot.acf(line, lags=5).lines[0].get_ydata(),
+    }
+    for name, theirs in REFERENCE["series"].items():
+        assert_allclose(np.ravel(ours[name]), theirs, rtol=RELATIVE, err_msg=name)
+
+
+@pytest.mark.parametrize(
+    "theirs", json.loads((FOLDER / "lmrob.json").read_text()), ids=lambda entry: entry["data"]
+)
+@pytest.mark.parametrize("seed", [0, 1])
+def test_the_mm_fit_agrees_with_lmrob(theirs, seed):
+    fit = ap.resistant(ap.lm(theirs["formula"], ap.load(theirs["data"])), seed=seed)
+    for name in ("coef", "se", "scale"):  # both iterate, and ours stops at about this precision
+        assert_allclose(getattr(fit, name), theirs[name], rtol=1e-6, err_msg=name)

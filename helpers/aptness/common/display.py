@@ -71,11 +71,11 @@ class Shown:
 
     def __repr__(self) -> str:
         title, blocks = self._content()
-        return printable("\n".join([title, *map(_as_text, blocks)]))
+        return printable("\n".join([title, *map(as_text, blocks)]))
 
     def _repr_html_(self) -> str:
         title, blocks = self._content()
-        body = "".join(map(_as_html, blocks))
+        body = "".join(map(as_html, blocks))
         return as_plain_html(f"<p><strong>{escape(title)}</strong></p>{body}")
 
 
@@ -84,7 +84,7 @@ def as_plain_html(html: str) -> str:
     return f'<div class="aptness tex2jax_ignore mathjax_ignore">{html}</div>'
 
 
-def _as_text(block: Block) -> str:
+def as_text(block: Block) -> str:
     if isinstance(block, Heading):
         return f"\n{block}"
     if isinstance(block, Code):
@@ -97,7 +97,7 @@ def _as_text(block: Block) -> str:
     return textwrap.indent(block.map(number).to_string(), "  ")
 
 
-def _as_html(block: Block) -> str:
+def as_html(block: Block) -> str:
     if isinstance(block, Heading):
         return f'<p style="margin-bottom:0"><strong>{escape(block)}</strong></p>'
     if isinstance(block, Code):

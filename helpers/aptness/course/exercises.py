@@ -11,6 +11,8 @@ from ..common.display import Block, Shown
 from ..common.errors import require_choice
 from .paths import DATA
 
+ROUNDED = "That is right as far as it goes, but it is rounded too far. Give more digits."
+
 
 @dataclass(frozen=True, repr=False)
 class Feedback(Shown):
@@ -34,7 +36,7 @@ def exercises() -> dict[str, dict[str, Any]]:
     found = {}
     for path in sorted((DATA / "answers").glob("*.toml")):
         for number, entry in tomllib.loads(path.read_text(encoding="utf-8")).items():
-            found[f"{int(path.stem)}.{number}"] = entry
+            found[f"{path.stem.lstrip('0')}.{number}"] = entry
     return found
 
 
@@ -79,7 +81,13 @@ def check(exercise: str, answer: Any) -> Feedback:
     if matches(entry["answer"]):
         return Feedback(exercise, True, entry["right"])
     hints = (slip["hint"] for slip in entry.get("slips", []) if matches(slip["answer"]))
-    return Feedback(exercise, False, next(hints, entry["hint"]))
+    is_rough = not isinstance(given, str) and _is_rounded(given, entry["answer"])
+    return Feedback(exercise, False, next(hints, ROUNDED if is_rough else entry["hint"]))
+
+
+def _is_rounded(given: float, exact: float) -> bool:
+    """Whether the exact answer, rounded to fewer digits, is what was given."""
+    return any(given == float(f"{exact:.{digits}e}") for digits in range(12))
 
 
 def _words(answer: Any) -> Any:

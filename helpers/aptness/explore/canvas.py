@@ -49,16 +49,17 @@ class Canvas:
     def dots(self, ax: Axes, n: int, color: str = BLUE, marker: str = "o") -> Line2D:
         return self.moving(ax.plot([], [], **dot_style(n, color, marker))[0])
 
-    def caption(self, ax: Axes) -> Any:
+    def caption(self, ax: Axes, right: bool = False) -> Any:
         """A few characters in a corner. Text is slow to draw, so sentences go in the readout."""
         ground = {"facecolor": "white", "edgecolor": "none", "pad": 1.5}
         place: dict[str, Any] = {
             "bbox": ground,
             "transform": ax.transAxes,
             "va": "top",
+            "ha": "right" if right else "left",
             "parse_math": False,
         }
-        return self.moving(ax.text(0.03, 0.99, "", size=12, color=INK, **place))
+        return self.moving(ax.text(0.99 if right else 0.03, 0.99, "", size=12, color=INK, **place))
 
     def say_thinned(self, shown: int, n: int) -> None:
         if shown < n:

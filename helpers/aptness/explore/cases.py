@@ -8,7 +8,7 @@ import numpy as np
 from ..common.display import number
 from ..common.errors import listing
 from ..model.fitting import FitLike, lm
-from ..plot.marks import label_largest, points, zero_line
+from ..plot.marks import case_axis, label_largest, points, zero_line
 from ..plot.style import BLUE, GREY, RED
 from ..stats.influence import cook_contour, cooks_distance, deletable, influence, rstandard
 from .canvas import Canvas, padded, segments
@@ -98,8 +98,8 @@ def deletion(fit: FitLike) -> Explorer:
     t, at = (fit.coef / fit.se)[terms].to_numpy(), -np.arange(len(terms))
 
     canvas = Canvas(2)
-    position = np.arange(1.0, fit.n + 1)
-    cases = canvas.panel(0, "Cases (crossed: left out)", "Position in row order", "Cook's distance")
+    position, across = case_axis(fit)
+    cases = canvas.panel(0, "Cases (crossed: left out)", across, "Cook's distance")
     points(cases, position, cooks)
     cases.set(xlim=padded(position), ylim=padded(cooks, share=0.1))
     label_largest(cases, position, cooks, labels, cooks, 3)

@@ -9,8 +9,10 @@ from ..common.display import number
 from ..common.errors import AptnessError
 from ..model.fit import Fit
 from ..model.fitting import FitLike, diagnosable, lm
+from ..model.variables import variable
+from ..plot.marks import zero_line
 from ..plot.models import boxcox as draw_profile
-from ..plot.style import INK, titled
+from ..plot.style import INK, axis_name, titled
 from ..stats import boxcox as powers
 from .canvas import Canvas, padded
 from .explorer import Explorer, slider, steps
@@ -29,13 +31,16 @@ _LADDER = {
 }
 
 
-def boxcox(fit: FitLike, *, shift: float = 0, bounds: tuple[float, float] = (-2, 2)) -> Explorer:
+def boxcox(
+    fit: FitLike, *, shift: float = 0, bounds: tuple[float, float] = (-2, 2), brief: bool = False
+) -> Explorer:
     """Move the Box-Cox power, and watch the fit and its residuals. Control: ``lam``. Lesson 11.
 
     Args:
         fit: A fit with a positive response.
         shift: A constant to add to Y first.
         bounds: The ends of the slider.
+        brief: Whether to show only the data and the residuals, for a first look.
 
     Returns:
         An ``Explorer``. Its ``result`` has ``lam``, ``sse``, ``loglik`` and ``inside``: whether λ
@@ -53,6 +58,8 @@ def boxcox(fit: FitLike, *, shift: float = 0, bounds: tuple[float, float] = (-2,
     x, name = (None, None) if only is None else (only.numbers(), only.name)
     reach = _reach(fit)
 
+    if brief:
+        return _brief(profile, bounds)
     canvas = Canvas(4)
     draw_profile(profile, ax=canvas.axes[0])
     curve = canvas.panel(0, "Profile", "λ", "Log-likelihood")
@@ -60,7 +67,7 @@ def boxcox(fit: FitLike, *, shift: float = 0, bounds: tuple[float, float] = (-2,
     curve.set_ylim(low, high + 0.12 * (high - low))
     marker, caption = (
         canvas.line(curve, INK, marker="D", ms=9, clip_on=False),
-        canvas.caption(curve),
+        canvas.caption(curve, right=profile.lam < sum(bounds) / 2),
     )
     across = ("Fitted (0 to 1)", _UNIT) if x is None else (titled(fit.data, name), padded(x))
     data = canvas.panel(1, "Transformed fit", across[0], "New Y (0 to 1)", across[1], _UNIT)
@@ -97,6 +104,40 @@ def boxcox(fit: FitLike, *, shift: float = 0, bounds: tuple[float, float] = (-2,
     return Explorer(alt, controls, canvas, update)
 
 
+def _brief(profile: powers.BoxCox, bounds: tuple[float, float]) -> Explorer:
+    fit, along = profile.fit, variable(profile.fit)
+    x, name, rows = along.numbers(), axis_name(fit, along), np.argsort(along.numbers())
+    canvas = Canvas(2)
+    data = canvas.panel(0, "The data and their line", name, "Y to the power λ", padded(x), _UNIT)
+    data.set_yticks([0, 1], ["least", "greatest"])
+    misses = canvas.panel(1, "Distance from the line", name, "Residual", padded(x), (-4, 4))
+    misses.set_yticks([-3, 0, 3], ["below", "0", "above"])
+    zero_line(misses)
+    cloud, line, residuals = (
+        Cloud(canvas, data, fit.n),
+        canvas.line(data),
+        Cloud(canvas, misses, fit.n),
+    )
+
+    def update(lam: float) -> tuple[Any, list[str]]:
+        refit = profile.refit(lam := round(lam, 10) + 0.0)
+        cloud.show(x, unit_range(refit.Y))
+        line.set_data(x[rows], (refit.Y_hat[rows] - refit.Y.min()) / np.ptp(refit.Y))
+        residuals.show(x, refit.e / refit.sigma)
+        inside = bool(profile.ci[0] <= lam <= profile.ci[1])
+        result = {"lam": lam, "sse": profile.sse(lam), "loglik": profile.loglik(lam)}
+        verdict = (
+            "This power suits the data." if inside else "Another power would suit them better."
+        )
+        return result | {"inside": inside}, [f"λ = {lam:.2f}. {verdict}"]
+
+    start = float(np.clip(1, *bounds))
+    controls = {"lam": slider("λ", start, *bounds, 0.05, layout={"width": "600px"})}
+    return Explorer(
+        "The data and their residuals at the chosen power of Y.", controls, canvas, update
+    )
+
+
 def transform(fit: FitLike) -> Explorer:
     """Climb the ladder of powers. Controls: ``x_power`` and ``y_power``. Lesson 10.
 
@@ -125,7 +166,7 @@ def transform(fit: FitLike) -> Explorer:
     cloud, line = Cloud(canvas, data, fit.n), canvas.line(data)
     residuals = ResidualPanel(canvas, 1, fit.n, "Residuals", "New X (0 to 1)", _UNIT, _reach(fit))
     qq = QQPanel(canvas, 2, fit.n, _reach(fit))
-    errors = {"weights": fit.whiten.weights}
+    errors: dict[str, Any] = {"weights": fit.whiten.weights}
     if fit.whiten.cholesky is not None:
         errors = {"cov": fit.whiten.cholesky @ fit.whiten.cholesky.T}
 

@@ -8,7 +8,7 @@ from scipy import special, stats
 from ..common.display import p_phrase
 from ..model.fitting import lm
 from ..plot.style import BLUE, GREY, ORANGE
-from ..stats.describe import band_ranks, probability_band
+from ..stats.describe import envelope
 from ..stats.durbin_watson_null import DurbinWatsonNull
 from ..stats.independence import durbin_watson_statistic, lag_correlation
 from ..stats.normality import normal_correlation, normal_scores, shapiro_wilk
@@ -33,8 +33,8 @@ class ThreeViews:
     """A simulated sample's residuals against X, in time order, and on a Q-Q plot."""
 
     def __init__(self, canvas: Canvas, n: int) -> None:
-        self.against_x = ResidualPanel(canvas, 0, n, "Against X", "X", (0.5, 10.5), 6, smooth=True)
-        self._in_time = ResidualPanel(canvas, 1, n, "In time order", "Time (0 to 1)", (0, 1), 6)
+        self.against_x = ResidualPanel(canvas, 0, n, "Against X", "X", (0.5, 10.5), 4, smooth=True)
+        self._in_time = ResidualPanel(canvas, 1, n, "In time order", "Time (0 to 1)", (0, 1), 4)
         self._path = canvas.line(self._in_time.ax, BLUE, lw=0.8, alpha=0.5)
         self._qq = QQPanel(canvas, 2, n, 6)
 
@@ -117,20 +117,21 @@ def normality(*, seed: int = 0) -> Explorer:
     pp = canvas.panel(2, "P-P", "Share of the sample", "Normal probability", ends, ends)
     pp.plot([0, 1], [0, 1], color=GREY, lw=1.2)
     probabilities = Cloud(canvas, pp, _SIZES[-1])
+    envelopes: dict[tuple[int, int], Any] = {}
 
     def update(shape: str, n: int, sample: int) -> tuple[Any, list[str]]:
         x, z = np.random.default_rng([seed, sample]).standard_normal((n, 2)).T
         fit = lm("y ~ x", {"x": x, "y": x + shaped(z, shape)})
-        e, scores, ranks = np.sort(fit.e / fit.sigma), normal_scores(n), band_ranks(n)
+        e, scores = np.sort(fit.e / fit.e.std(ddof=1)), normal_scores(n)
+        if (n, sample) not in envelopes:
+            envelopes[n, sample] = envelope(n, fit)
         bars.set_data(np.histogram(e, edges)[0] / (n * 0.5))
         qq.show(e)
         probabilities.show(special.ndtr(scores), special.ndtr(e))
-        low, high = probability_band(n, ranks)
-        outline = np.c_[
-            special.ndtr(np.r_[scores[ranks], scores[ranks][::-1]]), np.r_[low, high[::-1]]
-        ]
-        bands[0].set_xy(special.ndtri(outline))
-        bands[1].set_xy(outline)
+        ranks, low, high = envelopes[n, sample]
+        outline = np.c_[np.r_[scores[ranks], scores[ranks][::-1]], np.r_[low, high[::-1]]]
+        bands[0].set_xy(outline)
+        bands[1].set_xy(special.ndtr(outline))
         r, test = float(normal_correlation(e)), shapiro_wilk(fit)
         return {"r": r, "W": test.statistic, "pvalue": test.pvalue}, [
             f"Sample {sample + 1}: n = {n}, correlation r = {r:.4f}, Shapiro-Wilk "

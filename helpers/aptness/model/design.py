@@ -77,11 +77,14 @@ class Design:
         return np.column_stack([columns[name] for name in self.names])
 
     def of_rows(self, positions: Array, X: Array | None = None) -> "Design":
+        data = self.data.iloc[positions]
         return replace(
             self,
             X=self.X[positions] if X is None else X,
-            variables={name: v.of_rows(positions) for name, v in self.variables.items()},
-            data=self.data.iloc[positions],
+            variables={
+                name: v.of_rows(positions, data.index) for name, v in self.variables.items()
+            },
+            data=data,
             rows=self.rows[positions],
         )
 

@@ -347,6 +347,13 @@ def row_remarks(fit: Fit) -> list[str]:
     return remarks
 
 
+def counting_remark(fit: Fit) -> list[str]:
+    labels = fit.data.index
+    if labels.name is None and labels.dtype.kind == "i" and 0 in labels[:1].append(fit.dropped):
+        return ["Cases count from 0 here. To count from 1, as textbooks do, give lm first_case=1."]
+    return []
+
+
 def _full_rank_qr(X: Array, names: list[str]) -> QR:
     qr = QR.of(X)
     j = qr.first_redundant

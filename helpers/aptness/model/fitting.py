@@ -17,7 +17,9 @@ from .whitening import Whitener, checked_weights, from_covariance
 FitLike: TypeAlias = Fit | StatsmodelsResult
 
 
-def lm(formula: str, data: Any, *, weights: Any = None, cov: Any = None) -> Fit:
+def lm(
+    formula: str, data: Any, *, weights: Any = None, cov: Any = None, first_case: int | None = None
+) -> Fit:
     """Fit a linear model by least squares: b = (XᵀV⁻¹X)⁻¹XᵀV⁻¹Y, with V = I unless you say.
 
     Lessons 01 and 12.
@@ -29,6 +31,7 @@ def lm(formula: str, data: Any, *, weights: Any = None, cov: Any = None) -> Fit:
             left out.
         weights: Inverse variances, as a column name or values. Weight 0 leaves a row out.
         cov: The matrix V in Var(ε) = σ²V, for generalized least squares.
+        first_case: Number the rows from this, in place of their labels. Textbooks count from 1.
 
     Returns:
         A ``Fit``.
@@ -43,6 +46,8 @@ def lm(formula: str, data: Any, *, weights: Any = None, cov: Any = None) -> Fit:
         raise AptnessError("Give weights or cov, not both. Weights w mean cov = diag(1/w).")
     table, (left, right) = as_table(data), sides(formula)
     w = None if weights is None else checked_weights(weights, table)
+    if first_case is not None:
+        table.index = pd.RangeIndex(first_case, first_case + len(table))
     design, y = build(left, right, table, np.ones(len(table), bool) if w is None else w > 0)
     if cov is None:
         whiten = Whitener(None if w is None else w[design.rows])

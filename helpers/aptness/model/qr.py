@@ -23,7 +23,7 @@ class QR:
         # Beside an intercept, a column such as the year spends its leading digits on its mean.
         # So the columns are centred first, and R takes the means back.
         own, means = np.array(X, dtype=float, order="F"), np.zeros(X.shape[1])
-        if has_intercept := bool((own[:, 0] == 1).all()):
+        if has_intercept := bool(own.size and (own[:, 0] == 1).all()):
             for j in range(1, X.shape[1]):  # a column at a time, while it is in the cache
                 means[j] = own[:, j].mean()
                 own[:, j] -= means[j]
@@ -31,7 +31,8 @@ class QR:
             Q, R = linalg.qr(own, mode="economic", overwrite_a=True, check_finite=False)
         else:  # but it wakes a second pool of BLAS threads, which would slow a small fit down
             Q, R = np.linalg.qr(own)
-        R[0] += R[0, 0] * means
+        if has_intercept:
+            R[0] += R[0, 0] * means
         return cls(np.asfortranarray(Q), R, has_intercept)
 
     @cached_property
@@ -92,12 +93,19 @@ class QR:
 
 def independent_columns(X: Array) -> tuple[QR, list[int]]:
     """The factorization of X without its redundant columns, and which columns stayed."""
-    kept = list(range(X.shape[1]))
     qr = QR.of(X)
-    while qr.first_redundant is not None:
-        del kept[qr.first_redundant]
-        qr = QR.of(X[:, kept])
-    return qr, kept
+    if qr.first_redundant is None:
+        return qr, list(range(X.shape[1]))
+    # R's columns have the same lengths and angles as X's, and are short.
+    basis: Array = np.empty((len(qr.R), 0))
+    kept = []
+    for j, column in enumerate(qr.R.T):
+        for _ in range(2):  # the second pass removes the first one's rounding error
+            column = column - basis @ (basis.T @ column)
+        if (length := np.linalg.norm(column)) > _REDUNDANT * qr.lengths[j]:
+            basis = np.column_stack([basis, column / length])
+            kept.append(j)
+    return QR.of(X[:, kept]), kept
 
 
 def with_constant(X: Array) -> Array:

@@ -27,6 +27,7 @@ _FUNCTIONS: dict[str, list[Step]] = {
 class Scale:
     sources: tuple[str, ...]  # the columns that the response is made from
     steps: tuple[Step, ...] | None = ()  # None if they are not known, or cannot be undone
+    is_estimated: bool = False  # whether Box-Cox chose a step
 
     @classmethod
     def of(cls, code: str, columns: Mapping[str, str]) -> "Scale":

@@ -129,8 +129,9 @@ class Variable:
             )
         return self
 
-    def of_rows(self, rows: Array) -> "Variable":
-        return replace(self, values=self.values.iloc[rows])
+    def of_rows(self, rows: Array, labels: pd.Index) -> "Variable":
+        values = pd.Series(self.values.array.take(rows), labels, name=self.values.name, copy=False)
+        return replace(self, values=values)
 
 
 def _floats(values: pd.Series) -> pd.Series:

@@ -4,10 +4,12 @@ A sheet of several plots returns the Figure. Plots of weighted and generalized f
 whitened residuals. Above 20,000 cases a plot draws a sample and the extremes, and says so.
 """
 
-from .against import lag, residuals, scale_location, sequence
+from .against import acf, lag, residuals, scale_location, sequence
+from .answers import intervals
 from .cases import added_variable, influence, leverage, partial_residual
 from .distribution import box, dot, histogram, pp, qq
 from .marks import label_cases
+from .matrix import pairs
 from .models import boxcox, lack_of_fit, scatter
 from .sheets import four_in_one, four_plots
 from .style import BLUE, GREEN, GREY, ORANGE, PURPLE, RED, panels, show, use_style
@@ -19,6 +21,7 @@ __all__ = [
     "ORANGE",
     "PURPLE",
     "RED",
+    "acf",
     "added_variable",
     "box",
     "boxcox",
@@ -27,10 +30,12 @@ __all__ = [
     "four_plots",
     "histogram",
     "influence",
+    "intervals",
     "label_cases",
     "lack_of_fit",
     "lag",
     "leverage",
+    "pairs",
     "panels",
     "partial_residual",
     "pp",

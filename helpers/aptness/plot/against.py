@@ -16,9 +16,21 @@ from ..model.tables import FITTED, Variable, per_row
 from ..model.variables import ordering, time_of, variable
 from ..stats.describe import VALUES, batch
 from ..stats.groups import group_means
-from ..stats.influence import deletable, rstandard, rstudent
-from .marks import label_largest, points, smooth_line, zero_line
-from .style import BLUE, GREY, ORANGE, axis_name, frame, in_unit_of_y, residual_name, titled
+from ..stats.independence import autocorrelations, require_lags
+from ..stats.influence import bonferroni_limit, deletable, rstandard, rstudent
+from .marks import case_axis, label_largest, points, smooth_line, zero_line
+from .style import (
+    BLUE,
+    GREY,
+    ORANGE,
+    PALE,
+    RED,
+    axis_name,
+    frame,
+    in_unit_of_y,
+    residual_name,
+    titled,
+)
 
 _KINDS = {
     "raw": lambda fit: (fit.e, residual_name(fit)),
@@ -62,18 +74,22 @@ def residuals(
     kind: str = "raw",
     smooth: bool = False,
     label: Any = 0,
+    bonferroni: bool = False,
+    violins: bool = False,
     ax: Axes | None = None,
 ) -> Axes:
     """Residuals e = Y − Ŷ against the fitted values, or anything else. Lesson 01.
 
     Args:
         fit: The fit to draw.
-        against: ``"fitted"``, a column, a term, or values. Categories get a strip each, with a
-            bar at its mean.
+        against: ``"fitted"``, ``"case"``, a column, a term, or values. Categories get a strip
+            each, with a bar at its mean.
         kind: ``"raw"``, ``"semistudentized"``, ``"standardized"``, ``"deleted"``,
             ``"absolute"`` or ``"squared"``.
         smooth: Whether to add a lowess curve.
         label: How many of the largest residuals to name, or a list of row labels.
+        bonferroni: With ``kind="deleted"``, whether to draw the 5% outlier test's limits.
+        violins: Whether seaborn outlines each category's density behind its points.
         ax: Where to draw. By default, on a new figure.
 
     Returns:
@@ -85,6 +101,8 @@ def residuals(
         'Residual (hours)'
     """
     fit = diagnosable(fit)
+    if isinstance(against, str) and against == "case" and against not in fit.data:
+        against = fit.by_row(*case_axis(fit))
     (e, name), values = residuals_of_kind(fit, kind), variable(fit, against)
     ax = frame(ax, axis_name(fit, values), name)
     if values.kind != "category":
@@ -93,7 +111,12 @@ def residuals(
         if smooth:
             smooth_line(ax, x, e)
     else:
-        x = _strips(ax, values, e)
+        x = _strips(ax, values, e, violins)
+    if bonferroni:
+        if kind != "deleted":
+            raise AptnessError("The Bonferroni limits are for kind='deleted'. Add that.")
+        for side in (-1, 1):
+            ax.axhline(side * bonferroni_limit(fit), color=RED, ls="--", lw=1.2)
     zero_line(ax)
     label_largest(ax, x, e, fit, np.abs(e), label)
     return ax
@@ -192,6 +215,38 @@ def lag(fit: FitLike, *, order: Any = None, ax: Axes | None = None) -> Axes:
     return ax
 
 
+def acf(
+    fit: FitLike, *, lags: int | None = None, order: Any = None, ax: Axes | None = None
+) -> Axes:
+    """The residuals' autocorrelations rₖ = Σeₜeₜ₋ₖ/Σeₜ², with ±1.96/√n shaded. Lesson 18.
+
+    Args:
+        fit: The fit to draw.
+        lags: The largest k. By default 10·log₁₀ n, as in R.
+        order: The column that puts the rows in time order. By default, the rows as they stand.
+        ax: Where to draw. By default, on a new figure.
+
+    Returns:
+        The Axes.
+
+    Example:
+        >>> ap.plot.acf(ap.lm("level ~ year", ap.load("lake_huron"))).get_ylabel()
+        'Autocorrelation'
+    """
+    fit = diagnosable(fit)
+    lags = min(int(10 * np.log10(fit.n)), fit.n - 1) if lags is None else lags
+    require_lags(lags, fit.n - 1)
+    k, r = np.arange(1.0, lags + 1), autocorrelations(fit.e[ordering(fit, order)[0]], lags)
+    ax = frame(ax, "Lag (periods)", "Autocorrelation")
+    points(ax, k, r)
+    ax.vlines(k, 0, r, color=BLUE, lw=1.5)
+    ax.axhspan(-1.96 / np.sqrt(fit.n), 1.96 / np.sqrt(fit.n), color=PALE, lw=0, zorder=0)
+    zero_line(ax)
+    ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
+    ax.set_xlim(0, lags + 1)
+    return ax
+
+
 def _positions(ax: Axes, x: Variable) -> Array:
     if x.kind == "time":
         locator = AutoDateLocator(minticks=3, maxticks=8)
@@ -200,10 +255,16 @@ def _positions(ax: Axes, x: Variable) -> Array:
     return x.values.to_numpy()
 
 
-def _strips(ax: Axes, values: Variable, e: Array) -> Array:
+def _strips(ax: Axes, values: Variable, e: Array, violins: bool) -> Array:
     codes, levels = values.levels()
     if len(levels) > _MOST_CATEGORIES:
         raise AptnessError(f"{values.name} has {len(levels)} categories. Merge some, to plot them.")
+    if violins:
+        import seaborn as sns
+
+        sns.violinplot(
+            x=codes, y=e, native_scale=True, color=PALE, inner=None, cut=0, linewidth=0, ax=ax
+        )
     x = codes + np.random.default_rng(_JITTER_SEED).uniform(-0.2, 0.2, len(codes))
     points(ax, x, e)
     at, names = np.arange(len(levels)), [_shortened(str(level)) for level in levels]

@@ -9,7 +9,7 @@ from ..common.errors import require_choice
 from ..model.fitting import FitLike, diagnosable
 from ..stats import influence as deletion
 from ..stats import omitted
-from .marks import label_largest, points, smooth_line, zero_line
+from .marks import case_axis, label_largest, points, smooth_line, zero_line
 from .style import BLUE, GREY, ORANGE, RED, frame, in_unit_of_y, titled
 
 _MEASURE_NAMES = {
@@ -65,7 +65,12 @@ def leverage(fit: FitLike, *, label: Any = 3, ax: Axes | None = None) -> Axes:
 
 
 def influence(
-    fit: FitLike, *, measure: str = "cooks", label: Any = 3, ax: Axes | None = None
+    fit: FitLike,
+    *,
+    measure: str = "cooks",
+    label: Any = 3,
+    cutoff: float | None = None,
+    ax: Axes | None = None,
 ) -> Axes:
     """One column of ``ap.influence`` for each case, with its rule of thumb dashed. Lesson 08.
 
@@ -76,6 +81,8 @@ def influence(
         fit: The fit to draw.
         measure: That column's name.
         label: How many of the largest to name, or a list of row labels.
+        cutoff: Another place for the lines. For DFFITS and DFBETAS in a small sample, the
+            textbook uses 1.
         ax: Where to draw. By default, on a new figure.
 
     Returns:
@@ -89,16 +96,23 @@ def influence(
     fit = diagnosable(fit)
     table = deletion.influence(fit)
     require_choice("measure", measure, table.columns)
-    values, x = table[measure].to_numpy(), np.arange(1.0, fit.n + 1)
+    values, (x, across) = table[measure].to_numpy(), case_axis(fit)
     base = 1.0 if measure == "covratio" else 0.0
     name = _MEASURE_NAMES.get(measure, measure.replace("dfbetas_", "DFBETAS for ", 1))
-    ax = frame(ax, "Position in row order", name)
+    ax = frame(ax, across, name)
+    ax.locator_params(axis="x", integer=True)
     points(ax, x, values)
     if fit.n <= 200:
         ax.vlines(x, base, values, color=BLUE, lw=1, alpha=0.5)
     ax.margins(y=0.17)  # room for a name above the tallest stem
     ax.axhline(base, color=GREY, lw=1)
-    for limit in deletion.rule_of_thumb(fit, measure):
+    limits = deletion.rule_of_thumb(fit, measure)
+    if cutoff is not None:
+        limits = (cutoff,) if len(limits) == 1 else (base - cutoff, base + cutoff)
+    elif measure.startswith("df") and fit.n < 100:
+        note = "The textbook's small-sample rule is cutoff=1"
+        ax.text(1, 1, note, transform=ax.transAxes, ha="right", va="top", size=8, color=GREY)
+    for limit in limits:
         ax.axhline(limit, color=RED, ls="--", lw=1.2)
     label_largest(ax, x, values, fit, np.abs(values - base), label)
     return ax

@@ -7,7 +7,8 @@ from matplotlib.axes import Axes
 from scipy import special, stats
 
 from ..common.arrays import Array
-from ..stats.describe import band_ranks, probability_band
+from ..model.fitting import as_fit
+from ..stats.describe import VALUES, envelope
 from ..stats.groups import group_means
 from ..stats.normality import normal_scores
 from .against import values_of
@@ -25,14 +26,9 @@ def ranks_to_draw(n: int, most: int = _MOST_RANKS) -> Array:
     return np.unique(np.r_[tail, np.linspace(0, n - 1, most // 2).astype(int), n - 1 - tail])
 
 
-def qq_guides(ax: Axes, n: int, centre: float = 0, scale: float = 1, band: bool = True) -> None:
-    """The line that a normal sample follows, and its 95% pointwise band."""
-    ranks = band_ranks(n)
-    z = normal_scores(n)[ranks]
-    ax.plot(z[[0, -1]], centre + scale * z[[0, -1]], color=GREY, lw=1.2, zorder=1.5)
-    if band:
-        low, high = centre + scale * special.ndtri(probability_band(n, ranks))
-        ax.fill_between(z, low, high, color=PALE, lw=0)
+def _envelope(source: Any, n: int, kind: str = "raw") -> tuple[Array, Array, Array]:
+    fit = None if isinstance(source, VALUES) else as_fit(source)
+    return envelope(n, fit, studentized=kind in ("standardized", "deleted"))
 
 
 def qq(
@@ -63,7 +59,11 @@ def qq(
     ax = frame(ax, "Normal score", name)
     ax.plot(z[ranks], e[ranks], **dot_style(min(len(e), 300)))
     say_thinned(ax, len(ranks), len(e))
-    qq_guides(ax, len(e), e.mean(), e.std(ddof=1), band)
+    centre, scale = e.mean(), e.std(ddof=1)
+    ax.plot(z[[0, -1]], centre + scale * z[[0, -1]], color=GREY, lw=1.2, zorder=1.5)
+    if band:
+        ranks, low, high = _envelope(fit, len(e), kind)
+        ax.fill_between(z[ranks], centre + scale * low, centre + scale * high, color=PALE, lw=0)
     label_largest(ax, z, e, values.index, np.abs(e - e.mean()), label)
     return ax
 
@@ -92,8 +92,8 @@ def pp(fit: Any, *, band: bool = True, ax: Axes | None = None) -> Axes:
     say_thinned(ax, len(ranks), len(e))
     ax.plot([0, 1], [0, 1], color=GREY, lw=1.2, zorder=1.5)
     if band:
-        ranks = band_ranks(len(e))
-        ax.fill_between(share[ranks], *probability_band(len(e), ranks), color=PALE, lw=0)
+        ranks, low, high = _envelope(fit, len(e))
+        ax.fill_between(share[ranks], special.ndtr(low), special.ndtr(high), color=PALE, lw=0)
     return ax
 
 
@@ -182,15 +182,18 @@ def dot(fit: Any, *, ax: Axes | None = None) -> Axes:
     """
     values, name = values_of(fit)
     x = np.sort(values.to_numpy())
-    slot = np.rint((x - x[0]) / np.ptp(x) * 40)
+    ax, style = _one_dimensional(ax, name), dot_style(min(len(x), 300))
+    across, up = np.array(ax.bbox.size) * 72 / ax.figure.dpi / (style["ms"] + 1)  # in dots
+    slot = np.rint((x - x[0]) / np.ptp(x) * min(0.55 * across, 40))
     codes = np.unique(slot, return_inverse=True)[1]
     height = np.arange(len(x)) - np.searchsorted(slot, slot) + 1
-    middles = group_means(codes, x)[codes]
+    middles = group_means(codes, x)
+    if len(middles) > 1 and np.diff(middles).min() < np.ptp(x) / across:  # they would touch
+        middles = x[0] + np.unique(slot) * np.ptp(x) / min(0.55 * across, 40)
     ranks = ranks_to_draw(len(x))
-    ax = _one_dimensional(ax, name)
-    ax.plot(middles[ranks], height[ranks], **dot_style(min(len(x), 300)))
+    ax.plot(middles[codes][ranks], height[ranks], **style)
     say_thinned(ax, len(ranks), len(x))
-    ax.set_ylim(0, max(height.max() + 1, 10))
+    ax.set_ylim(0, max(height.max() + 1, min(0.6 * up, 10)))
     return ax
 
 

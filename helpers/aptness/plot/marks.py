@@ -54,6 +54,14 @@ def points(ax: Axes, x: Array, y: Array, color: str = BLUE, marker: str = "o") -
     return ax.plot(x[rows], y[rows], **dot_style(len(rows), color, marker))[0]
 
 
+def case_axis(fit: Fit) -> tuple[Array, str]:
+    """Where each case stands along an axis: at its own number, if it has one."""
+    labels = fit.data.index
+    if labels.dtype.kind == "i" and labels.is_monotonic_increasing and labels.is_unique:
+        return labels.to_numpy(float), str(labels.name or "Case")
+    return np.arange(1.0, fit.n + 1), "Position in row order"
+
+
 def zero_line(ax: Axes) -> None:
     ax.axhline(0, color=GREY, lw=1, zorder=1)
 

@@ -1,6 +1,7 @@
 """Choosing a power of Y by maximum likelihood. Lesson 11."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
@@ -124,7 +125,7 @@ class BoxCox(Shown):
         With ``scaled``, that is divided by the geometric mean to the power λ − 1.
         """
         lam = self.nice if lam is None else float(lam)
-        return transformed(self.fit, lam, self.shift, scaled, self._model_notes)
+        return transformed(self.fit, lam, self.shift, scaled, self._model_notes, is_estimated=True)
 
     @property
     def advice(self) -> str:
@@ -199,7 +200,12 @@ class BoxCox(Shown):
 
 
 def transformed(
-    fit: Fit, lam: float, shift: float = 0, scaled: bool = False, notes: Sequence[str] = ()
+    fit: Fit,
+    lam: float,
+    shift: float = 0,
+    scaled: bool = False,
+    notes: Sequence[str] = (),
+    is_estimated: bool = False,
 ) -> Fit:
     """The model fitted to (Y^λ − 1)/λ."""
     y = _positive_response(fit, shift)
@@ -220,10 +226,11 @@ def transformed(
         power = [("power", lam)] * (lam != 1) + [("plus", -1.0), ("times", 1 / lam)]
     w = factor * special.boxcox(y / unit, lam)
     require_finite(w[:, None], [name], fit.data.index)
+    steps = [("plus", shift), ("times", 1 / unit), *power, ("times", factor)]
     return fit.changed(
         y=w,
         response=f"scaled {name}" if scaled else name,
-        y_scale=fit.y_scale.then(("plus", shift), ("times", 1 / unit), *power, ("times", factor)),
+        y_scale=replace(fit.y_scale.then(*steps), is_estimated=is_estimated),
         qr=fit.qr,
         notes=notes,
     )

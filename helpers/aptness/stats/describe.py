@@ -8,11 +8,12 @@ from scipy import special
 
 from ..common.arrays import Array
 from ..common.errors import AptnessError
+from ..model.fit import Fit
 from ..model.fitting import diagnosable
 from .normality import normal_scores
 
 VALUES = (pd.Series, np.ndarray, list, tuple)
-_SMOOTH_AT_MOST = 200
+_SMOOTH_AT_MOST, _SIMULATE_UP_TO = 200, 250
 
 
 def lowess(x: Any, y: Any, *, span: float = 2 / 3) -> pd.Series:
@@ -71,10 +72,29 @@ def batch(source: Any) -> pd.Series:
     return values
 
 
-def probability_band(n: int, ranks: Array) -> tuple[Array, Array]:
-    """Where Φ of the k-th smallest of n standard normal values lies in 95% of samples."""
-    k = ranks + 1
-    return special.betaincinv(k, n + 1 - k, 0.025), special.betaincinv(k, n + 1 - k, 0.975)
+def envelope(
+    n: int, fit: Fit | None = None, studentized: bool = False
+) -> tuple[Array, Array, Array]:
+    """Some ranks, and where 95% of normal samples have the standardized value of each.
+
+    With a fit, the samples are residuals from its own design. Standardizing pins a sample to the
+    line, so this is much narrower than the band for values with a known mean and variance.
+    """
+    ranks = band_ranks(n)
+    if n > _SIMULATE_UP_TO:
+        z, k = normal_scores(n)[ranks], ranks + 1
+        known = special.ndtri(special.betaincinv(k, n + 1 - k, [[0.025], [0.975]]))
+        variance = ((known[1] - known[0]) / 3.92) ** 2
+        low, high = z + (known - z) * np.sqrt(1 - (1 + z**2 / 2) / (n * variance))
+        return ranks, low, high
+    E = np.random.default_rng(n).standard_normal((n if fit is None else fit.n, 2000))
+    if fit is not None:
+        E = fit.qr.residual(E)
+        if studentized:
+            E = E[fit.h < 1] / np.sqrt(1 - fit.h[fit.h < 1, None])
+    E = np.sort(((E - E.mean(axis=0)) / E.std(axis=0, ddof=1)).T)
+    low, high = np.sort(E[:, ranks].T)[:, [49, -50]].T
+    return ranks, low, high
 
 
 def band_ranks(n: int) -> Array:

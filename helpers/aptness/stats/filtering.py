@@ -1,5 +1,6 @@
 """The remedies for autocorrelated errors: filter Y and X, and fit again. Lesson 18."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -25,9 +26,11 @@ class FilteredFit(Fit):
 
     Attributes:
         rho: The ρ that was used.
+        rounds: How many rounds estimated it; 0 if it was given.
     """
 
     rho: float
+    rounds: int
     original: Fit
     in_order: Array  # the original's rows, by time
 
@@ -38,9 +41,24 @@ class FilteredFit(Fit):
         X_mean = self.original.design.columns(self.design.names).mean(axis=0)
         return super().predict(data) + (self.original.Y.mean() - X_mean @ self.b)
 
+    def without(self, cases: Any = (), *, rows: Sequence[int] = ()) -> "FilteredFit":
+        """The fit without some filtered rows, at the same ρ."""
+        rest = super().without(cases, rows=rows)
+        result = rest.changed(FilteredFit, qr=rest.qr, notes=[*self.notes, *rest.notes])
+        result.rho, result.rounds = self.rho, self.rounds
+        result.original, result.in_order = self.original, self.in_order
+        return result
+
+    def last_row(self) -> tuple[Array, float]:
+        """X and Y in the last period, whitened but not filtered."""
+        fit, last = self.original, self.in_order[-1]
+        root_w = 1.0 if fit.whiten.weights is None else np.sqrt(fit.whiten.weights[last])
+        columns = [fit.design.names.index(name) for name in self.design.names]
+        return root_w * fit.design.X[last, columns], root_w * fit.Y[last]
+
 
 def cochrane_orcutt(
-    fit: FitLike, *, order: Any = None, iterations: int | None = None
+    fit: FitLike, *, order: Any = None, iterations: int | None = None, rho: float | None = None
 ) -> FilteredFit:
     """Refit for AR(1) errors: regress Yₜ − ρYₜ₋₁ on Xₜ − ρXₜ₋₁. Lessons 12 and 18.
 
@@ -49,7 +67,9 @@ def cochrane_orcutt(
     Args:
         fit: The fit whose errors are correlated.
         order: The column that puts the rows in time order. By default, the rows as they stand.
-        iterations: The number of rounds. By default they go on until ρ settles.
+        iterations: The number of rounds. By default they go on until ρ settles; the textbook
+            does one.
+        rho: A value to use in place of an estimate, as Hildreth and Lu's search does.
 
     Returns:
         A fit to the filtered rows, with ``rho``.
@@ -62,9 +82,18 @@ def cochrane_orcutt(
     if iterations is not None and iterations < 1:
         raise AptnessError(f"iterations is {iterations}. Give 1 or more, or leave it out.")
     rows, order_name = ordering(fit, order)
-    rho, _ = _estimate_rho(fit, rows, iterations)
-    note = f"Cochrane-Orcutt in {order_name}, with ρ = {rho:.4f}. The first case is lost."
-    return _filtered(fit, rows, rho, f"filtered {fit.response}", note)
+    if rho is None:
+        rho, rounds = _estimate_rho(fit, rows, iterations)
+        how = "after 1 round" if rounds == 1 else f"after {rounds} rounds"
+        how += " (the textbook's one round is iterations=1)" * (iterations is None)
+    elif iterations is not None or not -1 < rho <= 1:
+        raise AptnessError("Give rho above −1 and up to 1, and then leave iterations out.")
+    elif rho == 1:
+        return first_differences(fit, order=order)
+    else:
+        rounds, how = 0, "as given"
+    note = f"Cochrane-Orcutt in {order_name}, with ρ = {rho:.4f} {how}. The first case is lost."
+    return _filtered(fit, rows, float(rho), rounds, f"filtered {fit.response}", note)
 
 
 def _estimate_rho(fit: Fit, rows: Array, iterations: int | None) -> tuple[float, int]:
@@ -117,10 +146,12 @@ def first_differences(fit: FitLike, *, order: Any = None) -> FilteredFit:
         raise AptnessError("Differences of weighted rows are not changes in Y. Drop the weights.")
     rows, order_name = ordering(fit, order)
     note = f"First differences in {order_name}. The intercept and the first case are lost."
-    return _filtered(fit, rows, 1.0, f"change in {fit.response}", note)
+    return _filtered(fit, rows, 1.0, 0, f"change in {fit.response}", note)
 
 
-def _filtered(fit: Fit, rows: Array, rho: float, response: str, note: str) -> FilteredFit:
+def _filtered(
+    fit: Fit, rows: Array, rho: float, rounds: int, response: str, note: str
+) -> FilteredFit:
     design = fit.design.of_columns(fit.design.slopes) if rho == 1 else fit.design
     X, Y = fit.whiten(design.X)[rows], fit.whiten(fit.Y)[rows]
     design = replace(design.of_rows(rows[1:], X[1:] - rho * X[:-1]), is_filtered=True)
@@ -132,5 +163,5 @@ def _filtered(fit: Fit, rows: Array, rho: float, response: str, note: str) -> Fi
         whiten=Whitener(),
         notes=[note],
     )
-    result.rho, result.original, result.in_order = rho, fit, rows
+    result.rho, result.rounds, result.original, result.in_order = rho, rounds, fit, rows
     return result

@@ -7,10 +7,12 @@ from scipy import special, stats
 
 from ..common.arrays import Array
 from ..common.errors import AptnessError, require_alpha, require_choice
+from ..model.encoding import require_size
 from ..model.fitting import FitLike, diagnosable
+from ..model.qr import independent_columns
 from ..model.variables import ordering
 from .durbin_watson_null import DurbinWatsonNull
-from .result import TestResult
+from .result import TestResult, by_chi2
 
 _EXACT_RUNS_UP_TO = 50
 _ALTERNATIVES = {
@@ -80,6 +82,58 @@ def durbin_watson(
         df=None,
         critical=null.quantile(level),
         alpha=alpha,
+    )
+
+
+def autocorrelations(e: Array, lags: int) -> Array:
+    """rₖ = Σeₜeₜ₋ₖ/Σeₜ², for k = 1 to ``lags``."""
+    return np.array([e[k:] @ e[:-k] for k in range(1, lags + 1)]) / (e @ e)
+
+
+def require_lags(lags: int, most: int) -> None:
+    if not isinstance(lags, int | np.integer) or not 1 <= lags <= most:
+        raise AptnessError(
+            f"lags is {lags}. With these rows, give a whole number from 1 to {most}."
+        )
+
+
+def breusch_godfrey(
+    fit: FitLike, *, lags: int = 1, order: Any = None, alpha: float = 0.05
+) -> TestResult:
+    """Regress eₜ on the predictors and on eₜ₋₁, …, eₜ₋ₖ: χ² = nR². Lesson 18.
+
+    As in R's ``bgtest``, residuals before the first count as 0.
+
+    Args:
+        fit: The fit to test.
+        lags: How many earlier residuals to use, k.
+        order: The column that puts the rows in time order. By default, the rows as they stand.
+        alpha: The significance level.
+
+    Returns:
+        A ``TestResult``, on k degrees of freedom.
+
+    Example:
+        >>> ap.breusch_godfrey(ap.lm("level ~ year", ap.load("lake_huron")), lags=2).reject
+        True
+    """
+    fit = diagnosable(fit)
+    require_lags(lags, fit.df_resid - 1)
+    require_size(fit.n, fit.p + lags, "some lags")
+    rows, order_name = ordering(fit, order)
+    e, X = fit.e[rows], fit.qr.Q[rows]
+
+    earlier = [np.r_[np.zeros(k), e[:-k]] for k in range(1, lags + 1)]
+    aux, _ = independent_columns(np.column_stack([X, *earlier]))
+    r2 = np.sum((aux.Q.T @ e) ** 2) / fit.sse
+
+    reach = "1 lag" if lags == 1 else f"{lags} lags"
+    return TestResult(
+        method=f"Breusch-Godfrey test ({order_name}, {reach})",
+        null=f"the errors are uncorrelated up to lag {lags}",
+        departure="the errors are correlated",
+        steps={"n": fit.n, "R² of the regression of e": r2},
+        **by_chi2(fit.n * r2, lags, alpha),
     )
 
 

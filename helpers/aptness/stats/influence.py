@@ -8,7 +8,7 @@ from ..common.arrays import Array
 from ..common.display import p_text
 from ..common.errors import AptnessError
 from ..model.cases import which_row
-from ..model.fit import Fit, row_remarks
+from ..model.fit import Fit, counting_remark, row_remarks
 from ..model.fitting import FitLike, diagnosable
 from .result import TestResult
 
@@ -115,12 +115,12 @@ def outlier_test(fit: FitLike, *, alpha: float = 0.05) -> TestResult:
             "p for this case alone": p_text(single),
             "cases tested": tested,
         },
-        notes=[*which_row([case]), *row_remarks(fit)],
+        notes=[*which_row([case]), *row_remarks(fit), *counting_remark(fit)],
         symbol="t",
         statistic=t[worst],
         pvalue=min(tested * single, 1.0),
         df=df,
-        critical=stats.t.isf(alpha / (2 * tested), df),
+        critical=bonferroni_limit(fit, alpha),
         alpha=alpha,
         case=case,
     )
@@ -134,6 +134,11 @@ def deletable(fit: FitLike) -> Fit:
             "is not deleting a case. Compare the fit with fit.without([label])."
         )
     return fit
+
+
+def bonferroni_limit(fit: Fit, alpha: float = 0.05) -> float:
+    """The size beyond which a studentized deleted residual fails the outlier test."""
+    return float(stats.t.isf(alpha / (2 * np.sum(fit.h < 1)), fit.df_resid - 1))
 
 
 def one_minus_leverage(fit: Fit) -> Array:

@@ -1,10 +1,14 @@
-"""Standard errors that do not assume the errors are equally variable. Lesson 12."""
+"""Standard errors that assume less: (XᵀX)⁻¹ M (XᵀX)⁻¹, for three fillings M. Lessons 12 and 18.
+
+Each case's score is xᵢeᵢ. With Q in the place of X the bread is R⁻¹, and no digits are lost.
+"""
 
 import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
 from ..common.errors import AptnessError, listing
+from ..model.design import INTERCEPT
 from ..model.fit import Fit, coefficient_table
 from ..model.fitting import FitLike
 from .influence import deletable, one_minus_leverage
@@ -24,14 +28,61 @@ def robust_se(fit: FitLike) -> pd.DataFrame:
         0.4275
     """
     fit = deletable(fit)
-    return coefficient_table(fit, fit.by_term(hc3(fit), "se"))
+    se = np.linalg.norm(sandwich_root(fit, hc3(fit)), axis=1)
+    return coefficient_table(fit, fit.by_term(se, "se"))
+
+
+def sandwich_root(fit: Fit, M: Array) -> Array:
+    """C, such that CCᵀ is the coefficients' covariance matrix."""
+    return fit.qr.R_inverse @ square_root(M)
+
+
+def square_root(M: Array) -> Array:
+    values, vectors = np.linalg.eigh(M)
+    return vectors * np.sqrt(np.maximum(values, 0))
+
+
+def scores(fit: Fit, e: Array) -> Array:
+    return fit.qr.Q * e[:, None]
 
 
 def hc3(fit: Fit) -> Array:
+    """M = Σ xᵢxᵢᵀeᵢ²/(1 − hᵢ)²."""
     deleted = fit.e / one_minus_leverage(fit)
     if np.isnan(deleted).any():
         raise AptnessError(
             f"HC3 divides by 1 − h, and h is 1 for {listing(fit.data.index[np.isnan(deleted)])}. "
             "Drop such a row, or merge its level with another."
         )
-    return np.linalg.norm(fit.qr.pseudoinverse() * deleted, axis=1)
+    u = scores(fit, deleted)
+    return u.T @ u
+
+
+def clustered(fit: Fit, codes: Array) -> Array:
+    """M = Σ UᵍUᵍᵀ, where Uᵍ sums a cluster's scores, with the usual factor for small samples."""
+    U = np.column_stack([np.bincount(codes, column) for column in scores(fit, fit.e).T])
+    G = len(U)
+    return G / (G - 1) * (fit.n - 1) / fit.df_resid * U.T @ U
+
+
+def newey_west(u: Array, lags: int) -> Array:
+    """M = Γ₀ + Σ (1 − k/(L + 1))(Γₖ + Γₖᵀ), where Γₖ = Σ uₜuₜ₋ₖᵀ for scores in time order."""
+    M = u.T @ u
+    for k in range(1, min(lags, len(u) - 1) + 1):
+        gamma = u[k:].T @ u[:-k]
+        M += (1 - k / (lags + 1)) * (gamma + gamma.T)
+    return M
+
+
+def automatic_newey_west(fit: Fit, u: Array) -> tuple[Array, int]:
+    """M and L as R's ``NeweyWest`` has them: a lag-one filter first, and L chosen from the data."""
+    A = np.linalg.lstsq(u[:-1], u[1:], rcond=1e-10)[0]
+    filtered = u[1:] - u[:-1] @ A
+    slopes = [name != INTERCEPT or fit.p == 1 for name in fit.design.names]
+    total = filtered @ fit.qr.R @ slopes
+    k = np.arange(1, int(3 * (fit.n / 100) ** (2 / 9)) + 1)
+    gamma = np.array([total[j:] @ total[:-j] for j in k])
+    ratio = 2 * (k @ gamma) / (total @ total + 2 * gamma.sum())
+    lags = min(int(1.1447 * (ratio**2 * fit.n) ** (1 / 3)), fit.n - 2)
+    unfilter = np.linalg.pinv(np.eye(fit.p) - A.T)
+    return unfilter @ newey_west(filtered, lags) @ unfilter.T, lags

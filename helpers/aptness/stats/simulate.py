@@ -1,5 +1,6 @@
 """Data from a straight line, with one assumption broken on purpose."""
 
+from itertools import accumulate
 from typing import Any
 
 import numpy as np
@@ -68,10 +69,8 @@ def simulate(
 
 def autoregressive(z: Array, rho: float) -> Array:
     """Stationary AR(1) errors with variance 1, from standard normal noise."""
-    errors = z.copy()
-    for t in range(1, len(z)):
-        errors[t] = rho * errors[t - 1] + np.sqrt(1 - rho**2) * z[t]
-    return errors
+    shocks = np.r_[z[0], np.sqrt(1 - rho**2) * z[1:]].tolist()
+    return np.array(list(accumulate(shocks, lambda before, shock: rho * before + shock)))
 
 
 def skewed(z: Array, g: float) -> Array:

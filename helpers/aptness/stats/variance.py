@@ -12,13 +12,14 @@ from ..model.fit import Fit
 from ..model.fitting import FitLike, diagnosable
 from ..model.tables import FITTED
 from ..model.variables import Regressors, variable
-from .auxiliary import regress
+from .auxiliary import regress, with_squares_and_products
 from .groups import residual_groups
 from .result import TestResult, by_chi2, by_t
 
 CENTERS: dict[str, Any] = {"median": np.median, "mean": np.mean}
 _NULL = "the error variance is constant"
 _SMALL_GROUPS = "With groups this small the test is conservative: it rejects less often than α."
+_OTHER_FORM = "For the textbook's form of this statistic, use studentize=False."
 _NEEDS_NORMAL = (
     "This form needs normal errors: heavy tails raise false alarms. In small samples it is "
     "conservative."
@@ -65,8 +66,40 @@ def breusch_pagan(
         null=_NULL,
         departure=f"the variance changes with {listing(Z.names)}",
         steps=steps,
-        notes=[] if studentize else [_NEEDS_NORMAL],
+        notes=[_OTHER_FORM if studentize else _NEEDS_NORMAL],
         **by_chi2(chi2, aux.df, alpha),
+    )
+
+
+def white_test(fit: FitLike, *, alpha: float = 0.05) -> TestResult:
+    """Regress e² on the predictors, their squares and their products: χ² = nR². Lesson 04.
+
+    It can see a spread that swells or narrows in the middle, which Breusch-Pagan's line cannot.
+
+    Args:
+        fit: The fit to test.
+        alpha: The significance level.
+
+    Returns:
+        A ``TestResult``.
+
+    Example:
+        >>> ap.white_test(ap.lm("sr ~ pop15 + ddpi", ap.load("savings"))).df
+        5
+    """
+    fit = _with_uneven_residuals(fit)
+    aux = regress(fit.e**2, with_squares_and_products(fit.design.columns(fit.design.slopes)))
+    if not 0 < aux.df < fit.n - 1:
+        raise AptnessError(
+            f"The squares and products make {aux.df} regressors for {fit.n} cases. Use "
+            "breusch_pagan, and choose the regressors with on=."
+        )
+    return TestResult(
+        method="White's test (nR², on the predictors, their squares and their products)",
+        null=_NULL,
+        departure="the variance changes with the predictors",
+        steps={"n": fit.n, "R² of the e² regression": aux.r2},
+        **by_chi2(fit.n * aux.r2, aux.df, alpha),
     )
 
 

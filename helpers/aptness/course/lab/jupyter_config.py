@@ -5,5 +5,6 @@ from pathlib import Path
 c = get_config()  # type: ignore[name-defined]  # noqa: F821  (Jupyter provides it)
 c.LabApp.app_settings_dir = str(Path(__file__).parent)  # holds overrides.json
 c.LabApp.check_for_updates_class = "jupyterlab.NeverCheckForUpdate"
+c.LabApp.extra_labextensions_path = [str(Path(__file__).parent / "extensions")]
 c.LabApp.extension_manager = "readonly"
 c.LabApp.news_url = None

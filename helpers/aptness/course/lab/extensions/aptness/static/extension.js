@@ -1,0 +1,86 @@
+// A JupyterLab extension small enough to need no build step.
+(() => {
+  const STYLE = new URL("extension.css", document.currentScript.src);
+  const WIDGET = "application/vnd.jupyter.widget-view+json";
+  const STEPS = { PageDown: 1, PageUp: -1 };
+  const STEPS_OUTSIDE_CONTROLS = { " ": 1, ArrowRight: 1, ArrowDown: 1, ArrowLeft: -1, ArrowUp: -1 };
+
+  // The slideshow spends a press on every cell, shown already or not, and has no clicker keys.
+  function step(app, event) {
+    const notebook = app.shell.currentWidget?.content;
+    if (document.body.dataset.jpDeckMode !== "presenting" || !notebook?.widgets) return;
+    const inControl = event.target.closest?.(".jupyter-widgets, .cm-editor, input, summary");
+    let by = STEPS[event.key] ?? (inControl ? 0 : STEPS_OUTSIDE_CONTROLS[event.key]);
+    if (!by || event.ctrlKey || event.altKey || event.metaKey) return;
+    if (event.key === " " && event.shiftKey) by = -1;
+    event.preventDefault();
+    event.stopImmediatePropagation();
+    const stops = notebook.widgets.flatMap((cell, index) => {
+      const type = cell.model.getMetadata("slideshow")?.slide_type;
+      return ["slide", "subslide", "fragment"].includes(type) ? [index] : [];
+    });
+    const next = stops[stops.findLastIndex((index) => index <= notebook.activeCellIndex) + by];
+    if (next === undefined) return;
+    notebook.mode = "command";
+    notebook.activeCellIndex = next;
+    notebook.activeCell.node.focus({ preventScroll: true });
+  }
+
+  function describePictures(cell) {
+    cell.outputArea.widgets.forEach((view, index) => {
+      const output = cell.model.outputs.get(index);
+      const details = output?.metadata?.["image/png"];
+      if (!details?.alt) return;
+      for (const image of view.node.querySelectorAll("img:not([alt])")) image.alt = details.alt;
+      // A widget outlives its kernel only as an error, but its output holds a picture too.
+      const dead = view.node.querySelector(".jp-OutputArea-output");
+      if (!output.data[WIDGET] || !dead) return;
+      const isDead = /^(Error displaying|Loading) widget/.test(dead.textContent);
+      view.node.classList.toggle("aptness-still", isDead);
+      if (isDead && !view.node.querySelector("figure")) view.node.append(still(output, details));
+    });
+  }
+
+  function still(output, details) {
+    const figure = document.createElement("figure");
+    const image = Object.assign(new Image(details.width), { alt: details.alt });
+    image.src = `data:image/png;base64,${output.data["image/png"]}`;
+    figure.append(image);
+    return figure;
+  }
+
+  // A slider over a list announces its position in the list, and no slider has a name.
+  function describeSliders() {
+    for (const slider of document.querySelectorAll(".widget-slider")) {
+      const handle = slider.querySelector(".noUi-handle");
+      const text = (selector) => slider.querySelector(selector)?.textContent.trim() ?? "";
+      handle?.setAttribute("aria-label", text(".widget-label"));
+      handle?.setAttribute("aria-valuetext", text(".widget-readout"));
+    }
+  }
+
+  function activate(app) {
+    document.head.append(Object.assign(document.createElement("link"), { rel: "stylesheet", href: STYLE }));
+    window.addEventListener("keydown", (event) => step(app, event), true);
+    let pending = 0;
+    const refresh = () => {
+      pending = 0;
+      describeSliders();
+      for (const panel of app.shell.widgets("main")) {
+        for (const cell of panel.content?.activeCellChanged ? panel.content.widgets : []) {
+          if (cell.outputArea) describePictures(cell);
+        }
+      }
+    };
+    new MutationObserver(() => (pending ||= setTimeout(refresh, 60))).observe(document.body, {
+      childList: true,
+      subtree: true,
+    });
+  }
+
+  const plugin = { id: "aptness:course", autoStart: true, activate };
+  (window._JUPYTERLAB ??= {}).aptness = {
+    init() {},
+    get: async () => () => ({ __esModule: true, default: plugin }),
+  };
+})();

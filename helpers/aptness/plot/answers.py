@@ -1,0 +1,85 @@
+"""Plots of what a fit says: its intervals over the data."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+
+from ..common.errors import AptnessError, require_choice
+from ..model.fit import Fit
+from ..model.fitting import FitLike, as_fit
+from ..stats.intervals import mean_interval, prediction_interval
+from .marks import points
+from .style import ORANGE, PALE, frame, titled
+
+
+def intervals(
+    fit: FitLike,
+    *,
+    against: str | None = None,
+    level: float = 0.95,
+    scale: str = "model",
+    weights: Any = None,
+    ax: Axes | None = None,
+) -> Axes:
+    """The data and the fit, with the intervals for the mean and for a new case. Lesson A.
+
+    Args:
+        fit: The fit to draw. Where it has no honest prediction interval, the plot says so.
+        against: A numeric predictor, by default the first. Any others are held at their median
+            or commonest level, and the points are moved to match.
+        level: The intervals' level, at each value separately.
+        scale: ``"original"`` undoes a transformation of Y.
+        weights: For a fit with weights of your own, a function from the predictor to them.
+        ax: Where to draw. By default, on a new figure.
+
+    Returns:
+        The Axes.
+
+    Example:
+        >>> ap.plot.intervals(ap.lm("hours ~ lot_size", ap.load("toluca"))).get_ylabel()
+        'Work (hours)'
+    """
+    fit = as_fit(fit)
+    data: Fit = getattr(fit, "original", fit)  # a filtered fit's own rows are not the data
+    numeric = [name for name in data.design.variables if not data.design.is_factor(name)]
+    if not numeric:
+        raise AptnessError("No predictor is numeric. ap.mean_interval gives each level's interval.")
+    against = numeric[0] if against is None else against
+    require_choice("numeric predictor", against, numeric)
+    x = data.design.variables[against].values.to_numpy()
+    typical = {
+        name: data.data[name].mode().iloc[0] if name not in numeric else v.values.median()
+        for name, v in data.design.variables.items()
+    }
+    grid = np.linspace(x.min(), x.max(), 200)
+    new = pd.DataFrame(typical | {against: grid})
+    mean = mean_interval(fit, new, level=level, scale=scale)
+
+    y, name = data.Y, titled(data.data, data.response)
+    if len(typical) > 1:
+        moved = fit.predict(pd.DataFrame(typical | {against: x})).to_numpy()
+        y = y - data.design.X @ fit.b + moved
+    if scale == "original":
+        y, name = data.y_scale.undo(y)[0], titled(data.data, data.y_scale.sources[0])
+    ax = frame(
+        ax, titled(data.data, against), name + ",\nthe others held fixed" * (len(typical) > 1)
+    )
+    points(ax, x, y)
+    ax.plot(grid, mean["fit"], color=ORANGE, lw=2.2)
+    centre = "median" if scale == "original" and data.y_scale.is_bent else "mean"
+    label = f"{100 * level:g}% for the {centre}"
+    ax.fill_between(grid, mean["lower"], mean["upper"], color=ORANGE, alpha=0.35, lw=0, label=label)
+    try:
+        w = weights(grid) if callable(weights) else weights
+        case = prediction_interval(fit, new, level=level, scale=scale, weights=w)
+    except AptnessError:
+        ax.legend(frameon=False, title="No interval for a new case is drawn")
+        return ax
+    # A limit can be infinite, or far enough out to flatten the data.
+    reach = np.clip(case[["lower", "upper"]].T, y.min() - np.ptp(y), y.max() + np.ptp(y)).to_numpy()
+    label = f"{100 * level:g}% for a new case"
+    ax.fill_between(grid, *reach, color=PALE, lw=0, zorder=0, label=label)
+    ax.legend(frameon=False)
+    return ax

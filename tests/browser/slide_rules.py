@@ -6,19 +6,22 @@ SHOWN = """parts => {
   const seen = node => node.checkVisibility({visibilityProperty: true, opacityProperty: true});
   const boxes = parts.map(part => part.getBoundingClientRect()).filter(box => box.height);
   const hasText = node => [...node.childNodes].some(n => n.nodeType == 3 && n.data.trim());
-  const texts = within('*').filter(n => hasText(n) && seen(n) && !n.closest('mjx-container, sub, sup'));
+  const texts = within('*').filter(n => hasText(n) && seen(n))
+    .filter(n => !n.closest('mjx-container, sub, sup'));
   const size = node => parseFloat(getComputedStyle(node).fontSize)
     * (node.offsetWidth ? node.getBoundingClientRect().width / node.offsetWidth : 1);
-  const wide = '.cm-scroller, .jp-OutputArea-output, .jp-RenderedMarkdown, .cell, pre, mjx-container';
+  const wide = '.cm-scroller, .jp-OutputArea-output, .jp-RenderedMarkdown, .cell, pre'
+    + ', mjx-container';
   return {
     words: parts.map(part => part.innerText).join(' ').replace(/\\s+/g, ' ').trim(),
     pictures: within('img').filter(seen).length,
     titles: within('h1, h2, h3').filter(seen).length,
-    code: within('.jp-CodeCell .cm-editor, .jp-Cell-inputWrapper .cm-editor, .source').filter(seen).length,
+    code: within('.cm-editor, .source').filter(seen).length,
     smallest: Math.round(Math.min(...texts.map(size))),
     top: Math.round(Math.min(...boxes.map(box => box.top))),
     bottom: Math.round(Math.max(...boxes.map(box => box.bottom))),
-    too_wide: within(wide).filter(n => n.clientWidth && n.scrollWidth > n.clientWidth + 2).length,
+    too_wide: within(wide).filter(n => n.clientWidth && n.scrollWidth > n.clientWidth + 2).length
+      + boxes.filter(box => box.right > innerWidth).length,
   };
 }"""
 

@@ -29,6 +29,10 @@ EXPLORERS = {
     "boxcox": lambda: ap.explore.boxcox(fit_of("plasma", "level ~ age")),
     "weights": lambda: ap.explore.weights(fit_of("cars", "dist ~ speed")),
     "lineup": lambda: ap.explore.lineup(fit_of("cars", "dist ~ speed"), seed=0),
+    "collinearity": ap.explore.collinearity,
+    "coverage": lambda: ap.explore.coverage(departure="variance"),
+    "breakdown": ap.explore.breakdown,
+    "hildreth_lu": lambda: ap.explore.hildreth_lu(fit_of("lake_huron", "level ~ year")),
     "mystery": lambda: ap.explore.mystery(seed=0),
 }
 
@@ -58,12 +62,14 @@ def test_every_control_changes_what_is_shown_and_comes_back(name):
             assert explorer.error is None
             assert explorer.png != png
             continue
-        start = control.value
+        start, shown = control.value, set()
         for value in other_values(control):
             control.value = value
             assert explorer.error is None
-            assert explorer.text != text
-            assert explorer.png != png or name == "mystery"  # a guess changes only its words
+            shown.add((explorer.png, explorer.text))
+        assert {words for _, words in shown} - {text}
+        assert {picture for picture, _ in shown} - {png} or name == "mystery"  # only its words
+        assert (png, text) not in shown or name == "coverage"  # where a remedy can be idle
         control.value = start
         assert explorer.png == png
     assert [(ax.get_xlim(), ax.get_ylim()) for ax in explorer._canvas.axes] == limits

@@ -28,11 +28,20 @@ class Explorer:
         png: The picture now shown.
         text: The readout now shown.
         error: The exception now shown, or None.
+        main: The names of the one or two controls that stay live on the site.
         widget: The whole explorer as one widget.
     """
 
-    def __init__(self, alt: str, controls: dict[str, Any], canvas: Canvas, update: Update) -> None:
+    def __init__(
+        self,
+        alt: str,
+        controls: dict[str, Any],
+        canvas: Canvas,
+        update: Update,
+        main: Sequence[str] = (),
+    ) -> None:
         self.controls, self._alt, self._canvas, self._update = controls, alt, canvas, update
+        self.main = list(main or list(controls)[:2])
         self.result: Any = None
         self.error: Exception | None = None
         self.png, self.text = b"", ""

@@ -1,9 +1,11 @@
 """The scatterplot matrix, which seaborn draws."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
+from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from ..common.errors import AptnessError, require_choice
@@ -31,7 +33,7 @@ def pairs(
 
     Example:
         >>> ap.plot.pairs(ap.load("savings"), columns=["pop15", "sr"]).axes[0].get_ylabel()
-        'Population under 15\\n(%)'
+        'Population under\\n15 (%)'
     """
     import seaborn as sns
 
@@ -55,13 +57,14 @@ def pairs(
         drawn[hue := by.replace("$", r"\$")] = groups
         colours = {"hue": hue, "palette": _COLOURS[: len(set(groups))]}
 
-    dots, plain = dot_style(3 * len(rows)), {} if by else {"color": BLUE}
-    grid = sns.PairGrid(drawn, vars=shown, corner=True, diag_sharey=False, **colours)
+    dots, plain = dot_style(2 * len(rows)), {} if by else {"color": BLUE}
+    with rc_context({"figure.constrained_layout.use": False}):  # seaborn lays the grid out itself
+        grid = sns.PairGrid(drawn, vars=shown, corner=True, diag_sharey=False, **colours)
     grid.figure.set_size_inches(min(2.6 * len(shown), 11), min(1.7 * len(shown), 8))
     grid.map_lower(sns.scatterplot, s=dots["ms"] ** 2, alpha=dots["alpha"], linewidth=0, **plain)
     grid.map_diag(sns.histplot, bins=12, edgecolor="white", **plain)
     for i, name in enumerate(numbers):
-        title = titled(table, name).replace(" (", "\n(")
+        title = textwrap.fill(titled(table, name), 16)
         grid.axes[-1, i].set_xlabel(title, size=10, parse_math=False)
         grid.axes[i, 0].set_ylabel(title, size=10, parse_math=False)
     if by is not None:

@@ -36,7 +36,7 @@ WORLDS = (
     "omitted",
     "multiplicative",
 )
-_PLACES, _EACH = (1.0, 5.5, 10.0), 100  # where new cases are predicted, and how many at each
+PLACES, _EACH = (1.0, 5.5, 10.0), 100  # where new cases are predicted, and how many at each
 _AROUND = np.array([7.5, 8.5])  # the slope is the rise between these
 
 
@@ -118,7 +118,7 @@ def coverage(
             covers = (lower <= world.slope) & (world.slope <= upper)
             shares = [estimate.mean() / world.slope - 1, covers.mean(), *np.mean(held, axis=1)]
             rows[size, name] = [*(100 * np.array(shares)), np.median(width)]
-    columns = ["slope bias", "slope covered", *(f"new at x = {x:g}" for x in _PLACES), "width"]
+    columns = ["slope bias", "slope covered", *(f"new at x = {x:g}" for x in PLACES), "width"]
     table = pd.DataFrame(rows, columns).T.rename_axis(["n", "remedy"])
     return table.round(1) + 0.0
 
@@ -136,7 +136,7 @@ class World:
         typos = np.linspace(0, n - 1, self._bad + 2).astype(int)[1:-1]
         recorded[typos] += self._strength("influence") * (20 - recorded[typos])
         self.data = pd.DataFrame({"x": recorded, "z": _z(self._x, n), "y": 0.0})
-        at = np.repeat(_PLACES, _EACH)
+        at = np.repeat(PLACES, _EACH)
         self.new = pd.DataFrame({"x": at, "z": _z(at, _EACH)})
         self._z, self._new = self.data["z"].to_numpy(), self.new.to_numpy().T
         self.slope = float(np.diff(self._response(_AROUND, np.zeros(2), np.zeros(2)))[0])

@@ -11,6 +11,7 @@ from ..common.arrays import Array
 from ..common.errors import AptnessError
 from ..model.fit import Fit
 from ..model.fitting import FitLike
+from ..model.qr import QR
 from ..model.variables import ordering
 from ..model.whitening import Whitener
 from .weighting import uncorrelated
@@ -165,3 +166,10 @@ def _filtered(
     )
     result.rho, result.rounds, result.original, result.in_order = rho, rounds, fit, rows
     return result
+
+
+def filtered_sse(fit: Fit, rows: Array, rhos: Array) -> Array:
+    """The filtered fit's SSE at each ρ: the curve that Hildreth and Lu search."""
+    (X, Y), (X_before, Y_before) = _condensed(fit, rows)
+    left = (QR.of(X - rho * X_before).residual(Y - rho * Y_before) for rho in rhos)
+    return np.array([e @ e for e in left])

@@ -73,3 +73,9 @@ def test_each_table_cell_is_shown_beside_a_computed_one(path):
 
 def test_no_lesson_shows_a_mismatch():
     assert [path.name for path in LESSONS if "Differs from" in printed(outputs(path))] == []
+
+
+def test_a_long_table_can_be_folded_under_its_verdict(savings):
+    whole = ap.published("savings_leverage", savings.leverage)
+    assert re.search("<summary>✓ Agrees.*</summary><table", whole.folded()._repr_html_())
+    assert repr(whole.folded()) == repr(whole)

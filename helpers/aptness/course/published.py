@@ -1,13 +1,14 @@
 """Computed values beside the published ones."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from decimal import Decimal
+from html import escape
 from typing import Any
 
 import pandas as pd
 
-from ..common.display import Block, Shown
+from ..common.display import Block, Shown, as_html, as_plain_html
 from ..common.errors import AptnessError, require_choice, unknown
 from .paths import DATA
 
@@ -28,6 +29,18 @@ class Comparison(Shown):
     table: pd.DataFrame
     agrees: bool | None
     notes: Sequence[str] = ()
+    is_folded: bool = False
+
+    def folded(self) -> "Comparison":
+        """The same, with the table hidden in a notebook until its verdict is clicked."""
+        return replace(self, is_folded=True)
+
+    def _repr_html_(self) -> str:
+        if not self.is_folded:
+            return super()._repr_html_()
+        title, blocks = self._content()
+        body = "".join(map(as_html, blocks))
+        return as_plain_html(f"<details><summary>{escape(title)}</summary>{body}</details>")
 
     def _content(self) -> tuple[str, Sequence[Block]]:
         verdict = {

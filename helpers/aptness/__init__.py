@@ -9,7 +9,8 @@ from .course.datasets import load
 from .course.exercises import check
 from .course.published import published
 from .diagnosis.checks import Check
-from .diagnosis.report import BeforeAfter, Report, compare, diagnose
+from .diagnosis.comparison import BeforeAfter, compare
+from .diagnosis.report import Report, diagnose
 from .model.fit import Fit
 from .model.fitting import as_fit, lm
 from .reading.table import read
@@ -35,6 +36,7 @@ from .stats.resistant import resistant
 from .stats.result import TestResult
 from .stats.robust import huber
 from .stats.sandwich import robust_se
+from .stats.seasons import with_season
 from .stats.simulate import simulate
 from .stats.variance import (
     breusch_pagan,
@@ -105,6 +107,7 @@ __all__ = [
     "variance_tests",
     "vif",
     "white_test",
+    "with_season",
 ]
 
 

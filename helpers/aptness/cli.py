@@ -52,7 +52,7 @@ def main(argv: list[str] | None = None) -> int:
 
 
 def _tell(message: str) -> None:
-    keywords = dict.fromkeys(re.findall(rf"\b({'|'.join(_READ_OPTIONS)}|order)=", message))
+    keywords = dict.fromkeys(re.findall(rf"\b({'|'.join(_READ_OPTIONS)}|order|groups)=", message))
     flags = f" (Here, use {' or '.join(f'--{name}' for name in keywords)}.)" if keywords else ""
     print(f"aptness: {message}{flags}", file=sys.stderr)
 
@@ -69,7 +69,9 @@ def _diagnose(args: argparse.Namespace) -> int:
     if args.html and args.html.exists() and args.file.exists() and args.html.samefile(args.file):
         raise AptnessError("--html names the data file itself. Choose another name.")
     options = {name: getattr(args, name) for name in _READ_OPTIONS}
-    report = diagnose(lm(args.formula, read(args.file, **options)), order=args.order)
+    report = diagnose(
+        lm(args.formula, read(args.file, **options)), order=args.order, groups=args.groups
+    )
     if args.html:
         report.save(args.html, overwrite=args.overwrite)
     print(json.dumps(report.to_dict(), indent=2, allow_nan=False) if args.json else report)
@@ -124,6 +126,9 @@ def _parser() -> argparse.ArgumentParser:
     check.add_argument("file", type=Path, metavar="FILE", help="a text table or a workbook")
     check.add_argument("formula", metavar="FORMULA", help="such as 'y ~ x + z'; run as Python code")
     check.add_argument("--order", metavar="COLUMN", help="the time column, or 'rows'")
+    check.add_argument(
+        "--groups", metavar="COLUMN", help="the column of clusters, such as subjects"
+    )
     check.add_argument(
         "--html", type=Path, metavar="OUT", help="also save the report with its plots"
     )

@@ -62,11 +62,11 @@ def test_a_typo_in_x_is_set_aside_since_huber_cannot_resist_it(d, labels):
     assert_allclose(mended.coef, ap.lm("y ~ x", d.drop(labels[7])).coef)
 
 
-def test_huber_is_not_advised_twice(d):
+def test_cases_are_not_set_aside_twice(d):
     d["y"] = 10 + 2 * d.x + d.e + 40 * (d.index == 7)
-    code, robust = followed(ap.lm("y ~ x", d), "outliers")
-    assert code == "ap.huber(fit)"
-    assert followed(robust, "outliers")[0] == "fit.without([7])"
+    assert followed(ap.lm("y ~ x", d), "outliers")[0] == "fit.without([7])"
+    with pytest.raises(ap.AptnessError, match="set aside once"):
+        ap.diagnose(ap.lm("y ~ x", d).without(3)).remedied()
 
 
 @pytest.mark.parametrize("with_formula", [True, False])
@@ -118,3 +118,18 @@ def test_whatever_the_data_the_report_completes_and_its_lines_run():
                     assert isinstance(eval(check.remedy, {"ap": ap, "fit": fit}), ap.Fit)
                     lines += 1
     assert lines > 200
+
+
+def test_following_the_remedies_ends_within_five_steps_and_repeats_none():
+    longest = 0
+    for fit in map(troubled, range(400, 550)):
+        codes = []
+        while not fit.is_exact and len(codes) < 9:
+            report = ap.diagnose(fit, order="rows")
+            if report.first is None or report.checks[report.first].remedy is None:
+                break
+            codes.append(report.checks[report.first].remedy)
+            fit = report.remedied()
+        assert len(set(codes)) == len(codes) <= 5
+        longest = max(longest, len(codes))
+    assert longest >= 3

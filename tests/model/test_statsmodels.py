@@ -10,6 +10,8 @@ from numpy.testing import assert_allclose
 
 import aptness as ap
 
+pytestmark = pytest.mark.filterwarnings("ignore:The inplace keyword")
+
 
 def sort(data):
     data.sort_values("z", inplace=True)

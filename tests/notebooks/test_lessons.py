@@ -40,8 +40,9 @@ def test_cells_were_executed_in_order(path):
 
 @each_lesson
 def test_no_cell_escapes_comparison(path):
-    assert "nbval" not in path.read_text(encoding="utf-8").lower()
-    assert "raises-exception" not in path.read_text(encoding="utf-8")
+    written = " ".join(cell.source + str(cell.metadata) for cell in read(path).cells).lower()
+    assert "nbval" not in written
+    assert "raises-exception" not in written
 
 
 @each_lesson

@@ -7,6 +7,7 @@ from ..common.errors import AptnessError
 from ..model.fit import Fit
 from ..model.fitting import lm
 from ..stats.simulate import simulate
+from .problem import Problem
 from .report import diagnose
 from .triage import DEPARTURES, triage
 
@@ -40,7 +41,7 @@ def puzzle(kind: str, n: int, rng: np.random.Generator) -> pd.DataFrame:
 
 def shows_only(kind: str, fit: Fit) -> bool:
     """Whether the planted departure is plain, in row order, and no other comes near."""
-    verdicts = triage(fit, np.arange(fit.n), ordered=True)
+    verdicts = triage(Problem(fit, "rows"))
     return all(
         verdict.status == "found" and verdict.finding.pvalue <= _PLAIN_TO_SEE
         if name == kind

@@ -91,7 +91,7 @@ def hildreth_lu(fit: FitLike, *, order: Any = None) -> Explorer:
         >>> explorer = ap.explore.hildreth_lu(ap.lm("level ~ year", ap.load("lake_huron")))
         >>> explorer.controls["rho"].value = 0.8
         >>> round(explorer.result["dw"], 1)
-        1.6
+        1.5
     """
     fit = uncorrelated(fit, "hildreth_lu")
     rhos = np.linspace(-0.5, 0.98, 75)

@@ -116,14 +116,14 @@ def _from_formula(model: Any, plain: Design) -> Design | None:
         mentioned = [name for factor in factors for name in _names_in(factor)]
         sources = tuple(dict.fromkeys(name for name in mentioned if name in table))
         if not factors:
-            terms.append(Term("1", names, (), degree=0))
+            terms.append(Term((), names, ()))
         elif sources and _gives(TermEncoder(model, code), table, rows, plain.X[:, columns]):
-            terms.append(Term(code, names, sources, is_categorical, len(factors)))
+            terms.append(Term(tuple(factors), names, sources, is_categorical))
             explained.append(TermEncoder(model, code))
         elif set(mentioned) <= {*table.columns, *SCOPE}:
             return None
         else:  # it is made from something outside the table, such as df.x or an array
-            terms += [Term(quoted(name), (name,), (name,), degree=len(factors)) for name in names]
+            terms += [Term((quoted(name),), (name,), (name,)) for name in names]
             own += names
     data = data.assign(**{name: plain.column(name) for name in own})
     return replace(

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
-from ..common.errors import AptnessError, rows_named
+from ..common.errors import AptnessError, require_choice, rows_named
 from .design import INTERCEPT, Design, Term, require_finite
 from .encoding import (
     FormulaEncoder,
@@ -83,6 +83,22 @@ def extended(design: Design, right: str, scale: Scale) -> tuple[Design, str]:
     return design.beside(more), text
 
 
+def logged(design: Design, names: tuple[str, ...], scale: Scale) -> Design:
+    """The design with log(x) in the place of x, for each of these variables."""
+    for name in names:
+        require_choice("predictor", name, design.variables)
+        if not design.can_log(name):
+            raise AptnessError(
+                f"{name} is not positive throughout, or is already inside a function. Write the "
+                "formula that you want in ap.lm."
+            )
+    logs = {quoted(name): f"log({quoted(name)})" for name in names}
+    old = [term for term in design.terms if set(term.variables) & set(names)]
+    new = [":".join(logs.get(factor, factor) for factor in term.factors) for term in old]
+    rest = design.of_columns([c for term in design.terms if term not in old for c in term.columns])
+    return extended(rest, " + ".join(new), scale)[0]
+
+
 def _parsed(right: str, spelling: Spelling, sources: tuple[str, ...], check: bool = True) -> Any:
     others = [name for name in spelling.columns if name not in sources]
     terms = parse(spelling.aliased(right, others), spelling)
@@ -150,11 +166,10 @@ def _design(terms: Any, spelling: Spelling, data: pd.DataFrame) -> Design:
     require_finite(X, names, data.index)
     records = [
         Term(
-            code=spelling.as_code(str(term)),
+            factors=tuple(spelling.as_code(str(f)) for f in term.factors if term.degree),
             columns=tuple(names[j] for j in columns),
             variables=tuple(dict.fromkeys(spelling.used(str(term)).values())),
             is_categorical=any(factor in spec.factor_contrasts for factor in term.factors),
-            degree=term.degree,
         )
         for term, columns in spec.term_indices.items()
     ]
@@ -175,9 +190,7 @@ def plain_design(names: list[str], variables: dict[str, Variable], data: pd.Data
             X[:, j] = variables[name].values
     require_finite(X, names, data.index)
     terms = [
-        Term("1", (name,), (), degree=0)
-        if name == INTERCEPT
-        else Term(quoted(name), (name,), (name,))
+        Term((), (name,), ()) if name == INTERCEPT else Term((quoted(name),), (name,), (name,))
         for name in names
     ]
     encoder = PlainEncoder(tuple(variables))

@@ -2,13 +2,14 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Protocol
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
 
 from ..common.arrays import Array
 from ..common.errors import AptnessError, rows_named
+from .spelling import quoted
 from .tables import Variable
 
 INTERCEPT = "Intercept"
@@ -18,11 +19,18 @@ INTERCEPT = "Intercept"
 class Term:
     """One term of a formula, such as ``log(x)`` or ``x:g``."""
 
-    code: str  # as a formula spells it
+    factors: tuple[str, ...]  # what it multiplies, as a formula spells each; the intercept has none
     columns: tuple[str, ...]  # its columns of X, by name
     variables: tuple[str, ...]  # the columns of the data that it is made from
     is_categorical: bool = False
-    degree: int = 1  # how many factors it multiplies; 0 for the intercept
+
+    @property
+    def code(self) -> str:
+        return ":".join(self.factors) or "1"
+
+    @property
+    def degree(self) -> int:
+        return len(self.factors)
 
 
 class Encoder(Protocol):
@@ -68,6 +76,20 @@ class Design:
         """Whether the model gives each level of the variable a mean of its own."""
         own = self.own_terms(variable)
         return self.variables[variable].kind != "number" or any(t.is_categorical for t in own)
+
+    def can_log(self, variable: str) -> bool:
+        """Whether the variable is positive, and stands bare in every term that uses it."""
+        found, bare = self.variables[variable], quoted(variable)
+        using = [term for term in self.terms if variable in term.variables]
+        is_bare = all(bare in term.factors and len(term.variables) == term.degree for term in using)
+        return found.kind == "number" and is_bare and bool(found.values.min() > 0)
+
+    def typical(self) -> dict[str, Any]:
+        """Each variable's median, or its commonest level, as a new row would give it."""
+        return {
+            name: self.data[name].mode().iloc[0] if self.is_factor(name) else v.values.median()
+            for name, v in self.variables.items()
+        }
 
     def matrix_for(self, new: pd.DataFrame) -> Array:
         """X for new rows."""

@@ -12,7 +12,7 @@ from scipy import special
 from ..common.arrays import Array
 from ..common.display import Block, Shown, number, p_phrase, p_text
 from ..common.errors import AptnessError, listing, rows_named
-from .building import extended
+from .building import extended, logged
 from .cases import case_names, is_named
 from .design import INTERCEPT, Design, require_finite
 from .qr import QR
@@ -71,6 +71,7 @@ class Fit(Shown):
     Y: Array
     b: Array
     e: Array  # whitened
+    remedies: tuple[str, ...]  # what has been done since the first fit, in order
 
     def __init__(
         self,
@@ -82,6 +83,7 @@ class Fit(Shown):
         notes: Sequence[str] = (),
         qr: QR | None = None,
         y_scale: Scale = _UNKNOWN_SCALE,
+        remedies: tuple[str, ...] = (),
     ) -> None:
         self.n, self.p = design.X.shape
         if self.n <= self.p:
@@ -92,6 +94,7 @@ class Fit(Shown):
         self.design, self.Y, self.y_scale, self.whiten = design, y, y_scale, whiten
         self.response, self.right, self.formula = response, right, f"{response} ~ {right}"
         self.data, self.dropped, self.notes = design.data, design.dropped, tuple(notes)
+        self.remedies = remedies
         self.qr = qr or _full_rank_qr(whiten(design.X), design.names)
         self.b, self.e = self.qr.solve(whiten(y)), self.qr.residual(whiten(y))
         self.df_resid = self.n - self.p
@@ -218,7 +221,19 @@ class Fit(Shown):
             'riders ~ maps + I(maps**2)'
         """
         design, added = extended(self.design, terms, self.y_scale)
-        return self.changed(design=design, right=f"{self.right} + {added}")
+        return self.changed(design=design, right=f"{self.right} + {added}", remedy=terms)
+
+    def with_log(self, *predictors: str) -> "Fit":
+        """The fit with some predictors replaced by their logarithms, in every term.
+
+        Example:
+            >>> ap.lm("brain ~ body", ap.load("animals")).with_log("body").formula
+            'brain ~ log(body)'
+        """
+        design = logged(self.design, predictors, self.y_scale)
+        codes = [term.code for term in design.terms if term.degree]
+        right = " + ".join(["0"] * (not self.has_intercept) + codes)
+        return self.changed(design=design, right=right, remedy="scale")
 
     def without(self, cases: Any = (), *, rows: Sequence[int] = ()) -> "Fit":
         """The fit with some rows really deleted.
@@ -236,11 +251,21 @@ class Fit(Shown):
         gone = self.is_named(cases) | np.isin(self.design.rows, rows)
         notes = [f"Set aside: {rows_named(self.data.index[gone])}."] if gone.any() else []
         design, whiten = self.design.of_rows(np.flatnonzero(~gone)), self.whiten.of_rows(~gone)
-        return self.changed(design=design, y=self.Y[~gone], whiten=whiten, notes=notes)
+        return self.changed(
+            design=design,
+            y=self.Y[~gone],
+            whiten=whiten,
+            notes=notes,
+            remedy="set aside" if notes else None,
+        )
 
-    def changed(self, kind: type["Fit"] | None = None, **parts: Any) -> Any:
+    def changed(
+        self, kind: type["Fit"] | None = None, remedy: str | None = None, **parts: Any
+    ) -> Any:
         """A new fit with some parts of the record replaced, by the constructor's names for them."""
+        is_new = remedy is not None and (remedy,) != self.remedies[-1:]
         record: dict[str, Any] = {
+            "remedies": (*self.remedies, remedy) if is_new else self.remedies,
             "design": self.design,
             "y": self.Y,
             "response": self.response,

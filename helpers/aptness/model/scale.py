@@ -50,6 +50,12 @@ class Scale:
     def then(self, *steps: Step) -> "Scale":
         return self if self.steps is None else replace(self, steps=self.steps + steps)
 
+    def stretch(self, values: Array) -> Array:
+        """The slope of ``undo`` at these values."""
+        step = 1e-7 * np.maximum(np.abs(values), 1e-6)
+        with np.errstate(invalid="ignore"):
+            return (self.undo(values + step)[0] - self.undo(values - step)[0]) / (2 * step)
+
     def undo(self, values: Array) -> tuple[Array, Array]:
         """The values in the column's own unit, and which of them were beyond a power's range."""
         beyond = np.zeros(values.shape, bool)

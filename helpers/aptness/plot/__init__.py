@@ -5,7 +5,7 @@ whitened residuals. Above 20,000 cases a plot draws a sample and the extremes, a
 """
 
 from .against import acf, lag, residuals, scale_location, sequence
-from .answers import intervals
+from .answers import intervals, stakes
 from .cases import added_variable, influence, leverage, partial_residual
 from .distribution import box, dot, histogram, pp, qq
 from .marks import label_cases
@@ -45,5 +45,6 @@ __all__ = [
     "scatter",
     "sequence",
     "show",
+    "stakes",
     "use_style",
 ]

@@ -1,17 +1,19 @@
-"""Plots of what a fit says: its intervals over the data."""
+"""Plots of what a fit says: its intervals over the data, and under other analyses."""
 
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ..common.errors import AptnessError, require_choice
+from ..model.design import INTERCEPT
 from ..model.fit import Fit
 from ..model.fitting import FitLike, as_fit
 from ..stats.intervals import mean_interval, prediction_interval
 from .marks import points
-from .style import ORANGE, PALE, frame, titled
+from .style import BLUE, GREY, ORANGE, PALE, frame, panels, titled
 
 
 def intervals(
@@ -49,10 +51,7 @@ def intervals(
     against = numeric[0] if against is None else against
     require_choice("numeric predictor", against, numeric)
     x = data.design.variables[against].values.to_numpy()
-    typical = {
-        name: data.data[name].mode().iloc[0] if name not in numeric else v.values.median()
-        for name, v in data.design.variables.items()
-    }
+    typical = data.design.typical()
     grid = np.linspace(x.min(), x.max(), 200)
     new = pd.DataFrame(typical | {against: grid})
     mean = mean_interval(fit, new, level=level, scale=scale)
@@ -82,4 +81,48 @@ def intervals(
     label = f"{100 * level:g}% for a new case"
     ax.fill_between(grid, *reach, color=PALE, lw=0, zorder=0, label=label)
     ax.legend(frameon=False)
+    return ax
+
+
+def stakes(report: Any, *, terms: list[str] | None = None) -> Figure:
+    """Each coefficient's interval, as fitted and under the other analyses. Lesson 14.
+
+    Args:
+        report: The result of ``ap.diagnose`` or of ``ap.compare``.
+        terms: Which to draw. By default the first six, without the intercept.
+
+    Returns:
+        The Figure.
+
+    Example:
+        >>> report = ap.diagnose(ap.lm("log_light ~ log_temp", ap.load("stars")))
+        >>> ap.plot.stakes(report).axes[0].get_xlabel()
+        'Coefficient of log_temp'
+    """
+    known = report.stakes.index.unique("term").tolist()
+    terms = terms or [term for term in known if term != INTERCEPT][:6] or known
+    for term in terms:
+        require_choice("term", term, known)
+    axes = np.atleast_1d(panels(min(len(terms), 3), -(-len(terms) // 3), sharey=True))
+    for ax, term in zip(axes, terms, strict=False):
+        draw_stakes(report.stakes, term, ax=ax)
+    for ax in axes[len(terms) :]:
+        ax.remove()
+    return axes[0].figure
+
+
+def draw_stakes(table: pd.DataFrame, term: str, ax: Axes) -> Axes:
+    """Each analysis has its name written above its interval, so that narrow panels have room."""
+    analyses = table.index.unique("analysis").tolist()
+    ax = frame(ax, f"Coefficient of {term}", "")
+    for name, (coef, lower, upper) in table.xs(term).iterrows():
+        at, colour = -analyses.index(name), BLUE if name == analyses[0] else ORANGE
+        ax.plot([coef], [at], [lower, upper], [at, at], color=colour, lw=2.5)[0].set_marker("o")
+        ax.text(0.02, at + 0.16, name, transform=ax.get_yaxis_transform(), size=10)
+    left, right = ax.get_xlim()
+    if left - (right - left) < 0 < right + (right - left):
+        ax.axvline(0, color=GREY, lw=1, zorder=0)
+    ax.set(yticks=[], ylim=(0.6 - len(analyses), 0.75))
+    ax.locator_params(axis="x", nbins=4)
+    ax.spines["left"].set_visible(False)
     return ax

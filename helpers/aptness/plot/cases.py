@@ -55,7 +55,10 @@ def leverage(fit: FitLike, *, label: Any = 3, ax: Axes | None = None) -> Axes:
             if contour[-1] < 0.85 * top:
                 ax.plot(grid, contour, grid, -contour, color=RED, ls=dashes, lw=1.2)
                 text, at = f"D = {distance:g}", -1 if side == "top" else -25
-                ax.text(grid[-1], contour[at], text, color=RED, size=9, ha="right", va=side)
+                flip = r[np.nanargmax(np.where(h < 1, h, 0))] > 0  # away from the rightmost case
+                va = {"top": "bottom", "bottom": "top"}[side] if flip else side
+                y = -contour[at] if flip else contour[at]
+                ax.text(grid[-1], y, text, color=RED, size=9, ha="right", va=va)
         cooks = deletion.cooks_distance(r, np.where(h < 1, h, np.nan), fit.p)
         label_largest(ax, h, r, fit, cooks, label)
     if alone := int(np.sum(h == 1)):

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 
+from ..common.errors import AptnessError
 from ..model.fitting import FitLike, as_fit, diagnosable
 from ..model.tables import FITTED
 from ..model.variables import variable
@@ -15,12 +16,13 @@ from .marks import label_largest, points, thinned
 from .style import BLUE, GREY, ORANGE, PALE, RED, axis_name, frame, titled
 
 
-def scatter(fit: FitLike, *, label: Any = 0, ax: Axes | None = None) -> Axes:
+def scatter(fit: FitLike, *, label: Any = 0, as_term: bool = False, ax: Axes | None = None) -> Axes:
     """Y against the only predictor with the fitted curve, or else against Ŷ. Lesson 01.
 
     Args:
         fit: The fit to draw.
         label: How many of the largest residuals to name, or a list of row labels.
+        as_term: Whether a lone term such as log(x) goes along the bottom, in the place of x.
         ax: Where to draw. By default, on a new figure.
 
     Returns:
@@ -33,14 +35,21 @@ def scatter(fit: FitLike, *, label: Any = 0, ax: Axes | None = None) -> Axes:
     """
     fit = as_fit(fit)
     along = variable(fit, FITTED if fit.design.is_filtered else None)
+    is_line = as_term and len(fit.design.slopes) == 1 and not along.is_fitted
+    along = variable(fit, f"`{fit.design.slopes[0]}`") if is_line else along
     x = along.values.to_numpy()
     ax = frame(ax, axis_name(fit, along), titled(fit.data, fit.response))
     points(ax, x, fit.Y)
     grid = np.linspace(x.min(), x.max(), 200)
-    if along.is_fitted:
-        ax.plot(grid, grid, color=ORANGE, lw=2.2)
+    if along.is_fitted or is_line:
+        ends = [x.argmin(), x.argmax()]
+        ax.plot(x[ends], fit.Y_hat[ends], color=ORANGE, lw=2.2)
     elif not fit.design.is_factor(along.name):
-        ax.plot(grid, fit.predict(grid), color=ORANGE, lw=2.2)
+        try:
+            ax.plot(grid, fit.predict(grid), color=ORANGE, lw=2.2)
+        except AptnessError:  # a term such as I(x - x.mean()) exists only at the data
+            rows = np.argsort(x)[:: max(fit.n // 2000, 1)]
+            ax.plot(x[rows], fit.Y_hat[rows], color=ORANGE, lw=2.2)
     else:
         levels, first = np.unique(x, return_index=True)
         ax.plot(levels, fit.Y_hat[first], color=ORANGE, ls="", marker="_", ms=22, mew=3)

@@ -11,13 +11,14 @@ from matplotlib.ticker import FixedLocator
 from ..common.progress import progress
 from ..model.fit import Fit
 from ..model.fitting import FitLike, diagnosable
-from ..model.tables import FITTED
 from .against import residuals, scale_location, sequence
 from .cases import leverage
 from .distribution import histogram, qq
+from .models import scatter
 from .style import panels
 
-Plots = dict[str, Callable[..., Axes]]  # by title
+Plot = Callable[..., Axes]
+Plots = dict[str, Plot]  # by title
 
 
 def four_plots(fit: FitLike, *, label: Any = 3) -> Figure:
@@ -73,37 +74,41 @@ def four_in_one(fit: FitLike, *, order: Any = None) -> Figure:
     return _fill(panels(2, 2), fit, plots)
 
 
-def draw_report(figure: Figure, fit: Fit, suspect: str, order: str | None) -> None:
-    plots: Plots = {"Residuals against fitted": partial(residuals, smooth=True, label=2)}
-    if suspect == FITTED:
-        plots["Histogram"] = histogram
-    else:
-        plots["Against a predictor"] = partial(residuals, against=suspect, smooth=True)
-    plots |= {
-        "Scale-location": scale_location,
+def draw_report(
+    figure: Figure, fit: Fit, against: str, order: str | None, cases: list[Any], stakes: Plot
+) -> None:
+    plots: Plots = {
+        "The data and the fit": partial(scatter, label=cases, as_term=True),
+        "Residuals": partial(residuals, against=against, smooth=True, label=0 if cases else 2),
         "Normal Q-Q": qq,
         "Leverage": partial(leverage, label=2),
-        "In order": partial(sequence, order=order),
+        "Scale-location" if order is None else "In order": (
+            scale_location if order is None else partial(sequence, order=order)
+        ),
+        "What is at stake": stakes,
     }
     axes = _fixed_grid(figure, columns=3)
     _fill(axes, fit, plots, y=1)
     _make_room(axes[1])
 
 
-def draw_comparison(figure: Figure, fits: list[Fit], suspect: str, orders: list[Any]) -> None:
-    with_order = orders[0] is not None
-    rows = _fixed_grid(figure, columns=3 + with_order).reshape(2, -1)
-    for when, fit, order, axes in zip(("Before", "After"), fits, orders, rows, strict=True):
-        against = suspect if suspect.strip("`") in fit.design.variables else FITTED
+def draw_comparison(
+    figure: Figure, fits: list[Fit], against: list[str], orders: list[Any], stakes: list[Plot]
+) -> None:
+    rows = _fixed_grid(figure, columns=4).reshape(2, -1)
+    for i, (when, fit, axes) in enumerate(zip(("Before", "After"), fits, rows, strict=True)):
+        third = scale_location if orders[i] is None else partial(sequence, order=orders[i])
         plots: Plots = {
-            f"{when}: residuals": partial(residuals, against=against, smooth=True),
-            f"{when}: spread": scale_location,
+            f"{when}: residuals": partial(residuals, against=against[i], smooth=True),
             f"{when}: normal Q-Q": qq,
+            f"{when}: {'spread' if orders[i] is None else 'in order'}": third,
         }
-        if with_order:
-            plots[f"{when}: in order"] = partial(sequence, order=order)
-        _fill(axes, fit, plots, y=1)
+        if i < len(stakes):
+            plots["What is at stake"] = stakes[i]
+        _fill(axes[: len(plots)], fit, plots, y=1)
         _make_room(axes[0])
+    if len(stakes) < 2:
+        rows[1, -1].remove()
 
 
 def _fill(axes: Any, fit: Fit, plots: Plots, **title_options: Any) -> Figure:

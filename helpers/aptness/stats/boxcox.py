@@ -233,6 +233,7 @@ def transformed(
         y_scale=replace(fit.y_scale.then(*steps), is_estimated=is_estimated),
         qr=fit.qr,
         notes=notes,
+        remedy="scale",
     )
 
 

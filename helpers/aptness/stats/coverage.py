@@ -14,7 +14,6 @@ from ..common.errors import AptnessError, require_choice
 from ..common.progress import progress
 from ..model.fit import Fit
 from ..model.fitting import lm
-from ..model.scale import Scale
 from .boxcox import boxcox, transformed
 from .filtering import FilteredFit, cochrane_orcutt
 from .influence import rstudent
@@ -204,14 +203,9 @@ def _slope(fit: Fit, analysis: Analysis, ends: Array) -> tuple[float, float, flo
     """The rise in the original unit of Y. After a transformation, by the delta method."""
     b, on_scale = uncertainty(fit, analysis.slope), ends @ fit.b
     rise = np.diff(fit.y_scale.undo(on_scale)[0])[0]
-    gradient = np.diff(_stretch(fit.y_scale, on_scale)[:, None] * ends, axis=0)
+    gradient = np.diff(fit.y_scale.stretch(on_scale)[:, None] * ends, axis=0)
     margin = b.t(0.95) * b.se(gradient)[0]
     return rise, rise - margin, rise + margin
-
-
-def _stretch(scale: Scale, values: Array) -> Array:
-    step = 1e-7 * np.abs(values)
-    return (scale.undo(values + step)[0] - scale.undo(values - step)[0]) / (2 * step)
 
 
 def _predicted(fit: Fit, analysis: Analysis, X: Array, new: pd.DataFrame) -> Array:

@@ -158,6 +158,7 @@ def _filtered(
     design = replace(design.of_rows(rows[1:], X[1:] - rho * X[:-1]), is_filtered=True)
     result: FilteredFit = fit.changed(
         FilteredFit,
+        "filter",
         design=design,
         y=Y[1:] - rho * Y[:-1],
         response=response,

@@ -93,7 +93,7 @@ def s_estimate(Q: Array, y: Array, b: Array, tolerance: float = 1e-9) -> tuple[A
     return b, s
 
 
-def search(Q: Array, y: Array, seed: int, tries: int = 500) -> Array:
+def search(Q: Array, y: Array, seed: int, quick: bool = False) -> Array:
     """The best of many exact fits to p cases, each improved by a few rounds of reweighting."""
     rng, (n, p) = np.random.default_rng(seed), Q.shape
     size = max(_SEARCHED_ROWS, 10 * p)
@@ -104,9 +104,10 @@ def search(Q: Array, y: Array, seed: int, tries: int = 500) -> Array:
         if np.linalg.matrix_rank(Q[rows]) < p:  # a rare level was missed
             rows = np.union1d(rows, _independent_rows(Q, np.ones(n)))
     Q, y = Q[rows], y[rows]
-    B = np.array([np.zeros(p), *_exact_fits(Q, y, tries, rng)])
+    B = np.array([np.zeros(p), *_exact_fits(Q, y, 100 if quick else 500, rng)])
     # A small sample has many shallow optima, and can afford to follow more of them.
-    for rounds, kept in ((3, 100), (10, 20), (60, 1)) if n < 100 else ((1, 25), (4, 5), (25, 1)):
+    thorough = ((3, 100), (10, 20), (60, 1)) if n < 100 else ((1, 25), (4, 5), (25, 1))
+    for rounds, kept in ((1, 8), (5, 1)) if quick else thorough:
         B, s = _improved(Q, y, B, rounds)
         B = B[np.argsort(s, kind="stable")[:kept]]
     return B[0]

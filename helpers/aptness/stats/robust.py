@@ -112,7 +112,9 @@ def no_robust_scale() -> AptnessError:
 def robust_fit(
     fit: Fit, w: Array, s: float, root: Array, title: str, note: str, estimator: Estimator
 ) -> RobustFit:
-    result: RobustFit = fit.changed(RobustFit, whiten=Whitener(fit.whiten.weights, w), notes=[note])
+    result: RobustFit = fit.changed(
+        RobustFit, "robust", whiten=Whitener(fit.whiten.weights, w), notes=[note]
+    )
     result.scale, result.root_covariance, result.title = s, root, title
     result.original, result.estimator = fit, estimator
     return result

@@ -67,11 +67,10 @@ def clustered(fit: Fit, codes: Array) -> Array:
 
 def newey_west(u: Array, lags: int) -> Array:
     """M = Γ₀ + Σ (1 − k/(L + 1))(Γₖ + Γₖᵀ), where Γₖ = Σ uₜuₜ₋ₖᵀ for scores in time order."""
-    M = u.T @ u
-    for k in range(1, min(lags, len(u) - 1) + 1):
-        gamma = u[k:].T @ u[:-k]
-        M += (1 - k / (lags + 1)) * (gamma + gamma.T)
-    return M
+    # Two scores k apart share L + 1 − k windows of L + 1 periods, so this is that sum in one pass.
+    totals = np.cumsum(np.pad(u, ((lags + 1, lags), (0, 0))), axis=0)
+    windows = totals[lags + 1 :] - totals[: -lags - 1]
+    return windows.T @ windows / (lags + 1)
 
 
 def automatic_newey_west(fit: Fit, u: Array) -> tuple[Array, int]:

@@ -60,7 +60,9 @@ def reweight(fit: FitLike, *, on: Any = FITTED, model: str = "linear", degree: i
     names = listing(Z.names) + (f", with powers up to {degree}" if degree > 1 else "")
     note = f"The weights are 1/ŝ², with {_MODELS[model].format(names)}.{remark}"
     spread = SpreadFunction(Z, kept, qr.solve(line), model)
-    return fit.changed(whiten=Whitener(fit.whiten.given, w, estimate_for=spread), notes=[note])
+    return fit.changed(
+        whiten=Whitener(fit.whiten.given, w, estimate_for=spread), notes=[note], remedy="weights"
+    )
 
 
 def _variance(line: Array, model: str) -> Array:

@@ -54,7 +54,7 @@ def make_sheet(student: Student, seed: str) -> Sheet:
     digest = hashlib.sha256(f"{seed}\n{student.identity}".encode()).digest()
     # Two streams, so that nothing in the wording can depend on the departure.
     hidden, visible = np.random.default_rng(int.from_bytes(digest)).spawn(2)
-    kind = DEPARTURES[hidden.integers(len(DEPARTURES))]
+    kind = list(DEPARTURES)[hidden.integers(len(DEPARTURES))]
     rows, x, x_words, y, y_words = _SETTINGS[visible.integers(len(_SETTINGS))]
     fit = _detectable_fit(kind, x, y, visible.uniform(20, 60), visible.uniform(1, 4), hidden)
     report = diagnose(fit, order="time")

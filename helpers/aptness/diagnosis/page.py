@@ -1,0 +1,101 @@
+"""A result with a sheet of plots, and the one HTML page that holds both."""
+
+import base64
+from functools import cached_property
+from html import escape
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from ..common.display import Block, Shown
+from ..common.files import write_whole
+from ..model.fit import Fit
+from .stakes import in_a_sentence, most_at_stake
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_PAGE = """<!doctype html>
+<html lang="en"><head><meta charset="utf-8"><title>{title}</title>
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<style>
+body {{ font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 62rem; margin: 2rem auto;
+       padding: 0 1rem; overflow-wrap: anywhere }}
+img {{ max-width: 100% }}
+table {{ border-collapse: collapse; margin: 1rem 0 }}
+th, td {{ padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd }}
+pre {{ background: #f3f3f3; padding: .5rem; white-space: pre-wrap }}
+</style></head><body><h1>{title}</h1>{report}
+<img alt="{alt}" src="data:image/png;base64,{picture}">{fits}</body></html>
+"""
+
+
+class Page(Shown):
+    """Something with a sheet of plots, which can be saved as one HTML page."""
+
+    _alt: str
+    _fits: list[Fit]
+
+    @cached_property
+    def stakes(self) -> pd.DataFrame:
+        raise NotImplementedError
+
+    def _stakes_plots(self) -> list[Any]:
+        from ..plot.answers import draw_stakes
+
+        return [
+            lambda _, ax, term=term: draw_stakes(self.stakes, term, ax)
+            for term in most_at_stake(self.stakes)[:2]
+        ]
+
+    def _stakes_blocks(self) -> list[Block]:
+        """The sentence, and the rows of the few terms that move most."""
+        table = self.stakes
+        if len(table.index.unique("analysis")) == 1:
+            return [*table.attrs["notes"]]
+        terms = most_at_stake(table)
+        shown = table[table.index.get_level_values("term").isin(terms[:4])]
+        shown = pd.DataFrame(shown).set_axis([f"{term}, {name}" for term, name in shown.index])
+        more = [f"The table of every term is .stakes, and has {len(terms)}."] * (len(terms) > 4)
+        return [
+            in_a_sentence(table),
+            shown.rename_axis("95% intervals"),
+            *more,
+            *table.attrs["notes"],
+        ]
+
+    def _draw(self, figure: "Figure") -> None:
+        raise NotImplementedError
+
+    def figure(self) -> "Figure":
+        """The sheet of plots, as a new pyplot figure."""
+        import matplotlib.pyplot as plt
+
+        self._draw(figure := plt.figure())
+        return figure
+
+    def png(self) -> bytes:
+        """The sheet of plots, as a PNG."""
+        from matplotlib.backends.backend_agg import FigureCanvasAgg
+        from matplotlib.figure import Figure
+
+        from ..plot.png import quick_png
+
+        canvas = FigureCanvasAgg(Figure(dpi=110))
+        self._draw(canvas.figure)
+        canvas.draw()
+        return quick_png(np.asarray(canvas.buffer_rgba()))
+
+    def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
+        """Write one self-contained HTML page. An existing file stays unless ``overwrite``."""
+        page = _PAGE.format(
+            title=escape(f"Regression diagnostics: {self._fits[0].formula}"),
+            report=self._repr_html_(),
+            alt=self._alt,
+            picture=base64.b64encode(self.png()).decode(),
+            fits="".join(fit._repr_html_() for fit in self._fits),
+        )
+        return write_whole(Path(path), page.encode(), overwrite=overwrite)

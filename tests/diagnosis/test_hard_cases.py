@@ -1,0 +1,165 @@
+"""Groups of outliers, scales, seasons, clusters, other kinds of response, and what is at stake."""
+
+import json
+
+import numpy as np
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+import aptness as ap
+from aptness.cli import main
+
+
+def fit_of(name, formula):
+    return ap.lm(formula, ap.load(name))
+
+
+def words(shown):
+    return " ".join(repr(shown).split())
+
+
+@pytest.fixture
+def rng():
+    return np.random.default_rng(11)
+
+
+def test_four_giants_are_set_aside_and_the_rival_curve_is_admitted():
+    report = ap.diagnose(fit_of("stars", "log_light ~ log_temp"))
+    assert (report.first, report.suspects) == ("outliers", [11, 20, 30, 34])
+    assert report.stakes.loc["log_temp", "coef"].iloc[[0, -1]].round(2).tolist() == [-0.41, 2.05]
+    assert "data cannot tell" in words(report)
+    assert "its sign changes" in words(report)
+
+
+def test_both_logarithms_come_first_and_then_the_dinosaurs():
+    logged = ap.diagnose(fit_of("animals", "brain ~ body")).remedied()
+    report = ap.diagnose(logged)
+    assert logged.formula == "log(brain) ~ log(body)"
+    assert report.suspects == ["Dipliodocus", "Triceratops", "Brachiosaurus"]
+    assert report.stakes.loc["log(body)", "coef"].round(2).tolist() == [0.5, 0.75]
+    assert report.figure().axes[0].get_xlabel() == "log(body)"
+
+
+def test_a_gross_error_comes_before_the_fan_that_it_sits_in():
+    data = ap.simulate("variance", n=150)
+    data.loc[5, "x"] *= 100
+    report = ap.diagnose(ap.lm("y ~ x", data))
+    assert (report.first, report.suspects) == ("outliers", [5])
+    assert ap.diagnose(report.remedied()).first == "variance"
+
+
+def test_a_curve_and_an_outlier_that_hide_each_other(rng):
+    x = np.linspace(-1, 1, 17)
+    y = x + 0.3 * x**2 + rng.normal(0, 0.02, 17) + 0.4 * (np.arange(17) == 9)
+    report = ap.diagnose(ap.lm("y ~ x", {"x": x, "y": y}))
+    assert (report.checks["nonlinearity"].status, report.suspects) == ("found", [9])
+
+
+def test_a_logarithm_replaces_the_predictor_in_every_term(rng):
+    d = pd.DataFrame({"x": rng.lognormal(size=90), "g": list("pqr") * 30})
+    d["y"] = np.log(d.x) * (1 + (d.g == "p")) + rng.normal(0, 0.3, 90)
+    mended = ap.diagnose(ap.lm("y ~ x * g", d)).remedied()
+    assert_allclose(mended.fitted, ap.lm("y ~ log(x) * g", d).fitted)
+    assert_allclose(mended.predict(d[:3]), ap.lm(mended.formula, d).fitted[:3])
+    with pytest.raises(ap.AptnessError, match="already inside a function"):
+        mended.with_log("x")
+
+
+@pytest.mark.parametrize("columns", [["temp", "month"], ["temp"]])
+@pytest.mark.parametrize(
+    "clock", [np.arange(240) / 12, pd.date_range("1920", periods=240, freq="MS")]
+)
+def test_a_season_is_added_and_not_filtered(columns, clock):
+    whole = ap.load("nottingham")
+    fit = ap.lm("temp ~ t", whole[columns].assign(t=np.arange(240), clock=clock).drop([30, 31]))
+    report = ap.diagnose(fit, order="clock")
+    assert "repeat every 12 periods" in report.checks["independence"].size
+    expected = ap.lm("temp ~ t + C(month)", whole.assign(t=np.arange(240)).drop([30, 31]))
+    assert_allclose(report.remedied().resid, expected.resid, atol=1e-9)
+
+
+def test_clusters_are_remarked_on_and_judged_once_named(tmp_path, capsys):
+    fit = fit_of("orthodont", "distance ~ age + sex")
+    unaware, aware = ap.diagnose(fit), ap.diagnose(fit, groups="child", order="age")
+    assert (unaware.first, aware.first) == (None, "independence")
+    assert "groups='child'" in unaware.remarks[0]
+    honest = ap.conf_int(fit, method="cluster", groups="child")
+    assert_allclose(aware.stakes.xs("with cluster errors", level="analysis"), honest)
+    fit.data.to_csv(path := tmp_path / "a.csv", index=False)
+    assert main(["diagnose", str(path), fit.formula, "--groups", "child", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["first"] == "independence"
+
+
+def test_an_omitted_column_is_a_remark_and_idle_ones_are_allowed_for(rng):
+    data = ap.simulate("omitted", strength=0.5)
+    report = ap.diagnose(ap.lm("y ~ x", data))
+    assert (report.first, "unused column group" in report.remarks[0]) == (None, True)
+    alarms = 0
+    for _ in range(40):
+        noise = pd.DataFrame(rng.normal(size=(60, 30))).add_prefix("c")
+        alarms += bool(ap.diagnose(ap.lm("c0 ~ c1", noise)).remarks)
+    assert alarms <= 2
+
+
+@pytest.mark.parametrize(
+    ("make", "named"),
+    [
+        (lambda x, rng: rng.poisson(np.exp(x / 2 - 2)), "Poisson"),
+        (lambda x, rng: rng.binomial(30, 1 / (1 + np.exp(8 - 1.6 * x))) / 30, "proportion"),
+        (lambda x, rng: np.minimum(10 + x + rng.normal(size=len(x)), 17), "censored"),
+    ],
+)
+def test_another_kind_of_response_is_named_and_ends_in_advice(make, named, rng):
+    x = rng.uniform(1, 10, 300)
+    report = ap.diagnose(ap.lm("y ~ x", {"x": x, "y": make(x, rng)}))
+    with pytest.raises(ap.AptnessError, match=named):
+        report.remedied()
+
+
+@pytest.mark.parametrize(
+    ("fit", "worry"),
+    [
+        (lambda: fit_of("duncan", "prestige ~ income + education"), "lean on minister, conductor"),
+        (lambda: fit_of("longley", "employed ~ ."), "so collinear"),
+        (lambda: ap.lm("y ~ x", ap.load("anscombe")[33:]), "leverage 1"),
+    ],
+)
+def test_no_all_clear_over_a_fragile_fit(fit, worry):
+    verdict = ap.diagnose(fit()).verdict
+    assert "do not trust this fit yet" in verdict
+    assert worry in verdict
+
+
+def test_a_square_is_not_severe_collinearity_and_few_cases_are_admitted(toluca):
+    report = ap.diagnose(ap.lm("y ~ x + I(x**2)", ap.simulate(n=200, seed=1)[["x", "y"]]))
+    assert (bool(report.collinear), report.verdict.startswith("No evidence")) == (True, True)
+    text = words(ap.diagnose(toluca))
+    assert ("low power" in text, "Variance: no evidence" in text, ": clear" in text) == (
+        True,
+        True,
+        False,
+    )
+
+
+def test_a_transformed_fit_is_compared_in_the_first_ones_units(plasma):
+    logged = ap.boxcox(plasma).refit(0)
+    b0, b1 = logged.coef
+    table = ap.compare(plasma, logged).stakes
+    slope = (np.exp(b0 + 3 * b1) - np.exp(b0 + b1)) / 2  # the quartiles of age are 1 and 3
+    assert_allclose(table.loc["age", "coef"], [plasma.coef["age"], slope])
+    assert_allclose(table.loc["age"], ap.diagnose(plasma).stakes.loc["age"].iloc[[0, -1]])
+    assert table.loc[("age", "after"), "lower"] < slope < table.loc[("age", "after"), "upper"]
+
+
+def test_a_change_of_unit_alone_puts_nothing_at_stake():
+    data = ap.load("duncan")
+    fits = (ap.lm(f"{y} ~ income + type", data) for y in ("prestige", "prestige/100"))
+    table = ap.compare(*fits).stakes.drop("Intercept")
+    assert_allclose(*(table.xs(when, level="analysis") for when in ("before", "after")), rtol=1e-6)
+
+
+def test_the_picture_of_the_stakes_is_the_table():
+    report = ap.diagnose(fit_of("duncan", "prestige ~ income + education"))
+    bars = [line.get_xdata() for line in ap.plot.stakes(report).axes[0].lines[1:4:2]]
+    assert_allclose(bars, report.stakes.loc["income", ["lower", "upper"]])

@@ -164,15 +164,15 @@ def _against_a_scale(plain: Mended, verdicts: Verdicts) -> Verdicts:
         return {}
     if not accounts:
         return {}
-    (score, still_far), chosen = min(
+    (score, still_far, t), chosen = min(
         zip(accounts, rivals.values(), strict=True), key=lambda a: a[0][0]
     )
     gain = _score(sample, is_far, sample) - score
-    # A slightly better scale does not excuse a case that is an outlier on that scale too.
+    # A case that is an outlier on that scale too comes first, unless the scale is far better.
     stays = still_far[sample.design.rows == fit.design.rows[far.where[0]]].any() or not is_far.any()
     if gain <= 0:
         return {}
-    if stays and gain < 0.5 * sample.n:
+    if stays and (gain < 0.5 * sample.n or t > 10):
         excused = np.isin(fit.design.rows[far.where], sample.design.rows[~still_far])
         fewer = replace(far, where=far.where[~excused])
         return {"outliers": replace(verdicts["outliers"], finding=fewer)} if excused.any() else {}
@@ -190,11 +190,11 @@ def _against_a_scale(plain: Mended, verdicts: Verdicts) -> Verdicts:
     return explained | {cause: Verdict("found", finding, by_scale=True)}
 
 
-def _account(rescaled: Fit, fit: Fit, cost: float) -> tuple[float, Any]:
-    """The score of another scale with its own outliers set aside, and which those are."""
+def _account(rescaled: Fit, fit: Fit, cost: float) -> tuple[float, Any, float]:
+    """The score of another scale with its own outliers set aside, those, and the largest t."""
     far = outliers.screen(Mended(Problem(diagnosable(rescaled)), {}))
     is_far = np.isin(np.arange(fit.n), far.where if far.pvalue <= LEVEL else [])
-    return _score(rescaled, is_far, fit) + cost, is_far
+    return _score(rescaled, is_far, fit) + cost, is_far, abs(far.size)
 
 
 def _score(rescaled: Fit, is_far: Any, fit: Fit) -> float:

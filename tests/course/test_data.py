@@ -32,6 +32,10 @@ ROWS = {
     "orthodont": 108,
     "nottingham": 240,
     "bj_sales": 150,
+    "whiteside": 56,
+    "cats": 47,
+    "hills": 35,
+    "possums": 151,
     "bikes_dc": 8645,
 }
 

@@ -7,13 +7,16 @@ dependencies:
   - formulaic>=1.2
   - ipywidgets>=7.7.1
   - jupyterlab>=4.4
+  - markdown-it-py>=3.0
   - matplotlib>=3.10
+  - mdit-py-plugins>=0.4.2
   - narwhals>=2.0
   - nbformat>=5.10
   - numpy>=2.1
   - pandas>=2.2.3
   - pillow>=11.3
   - pooch>=1.8.2
+  - pygments>=2.18
   - python-calamine>=0.4
   - scipy>=1.16
   - seaborn>=0.13.2
@@ -21,4 +24,5 @@ dependencies:
   - pip
   - pip:
       - jupyterlab-slideshow>=0.3.4
+      - ziamath>=0.12
       - -e .

@@ -1,6 +1,7 @@
 """Install the course into .venv and open it.
 
-    python3 start.py          open JupyterLab at the first lesson; other flags go to JupyterLab
+    python3 start.py          open your own copy of the lessons; other flags go to JupyterLab
+    python3 start.py edit     open the originals in notebooks/, for their authors
     python3 start.py test     run pytest and nbval; other arguments go to pytest
         --all                 also drive chromium, and install the package in other ways
     python3 start.py setup    install all that the course and its tests need, and stop
@@ -20,6 +21,9 @@ import hashlib
 import os
 import signal
 import subprocess
+import tempfile
+import threading
+import time
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
@@ -74,8 +78,32 @@ def pytest_arguments(given: list[str]) -> list[str]:
 
 
 def require(command: list[str], failure: str) -> None:
-    if subprocess.call(command, cwd=ROOT):
-        sys.exit(failure)
+    """Run a command behind a line of progress. Its own output is shown only if it fails."""
+    with tempfile.TemporaryDirectory() as folder:
+        log, done = Path(folder, "log"), threading.Event()
+        with log.open("wb") as output:
+            display = threading.Thread(target=show_progress, args=(log, done))
+            display.start()
+            try:
+                status = subprocess.call(command, cwd=ROOT, stdout=output, stderr=output)
+            finally:
+                done.set()
+                display.join()
+        if status:
+            print(log.read_text(errors="replace"), flush=True)
+            sys.exit(failure)
+
+
+def show_progress(log: Path, done: threading.Event) -> None:
+    started, on_screen, line = time.monotonic(), sys.stdout.isatty(), ""
+    while not done.wait(1 if on_screen else 20):
+        text = log.read_bytes()
+        stage = "installing" if b"Installing collected" in text else "fetching"
+        counts = (stage, text.count(b"Collecting "), time.monotonic() - started)
+        line = "  %s %d packages, %d s" % counts
+        print(line.ljust(50), end="\r" if on_screen else "\n", flush=True)
+    if line and on_screen:
+        print()
 
 
 def hand_over(arguments: list[str]) -> int:
@@ -93,15 +121,17 @@ def main(arguments: list[str]) -> int:
     if command in ("-h", "--help"):
         print(__doc__.rsplit("\n\n", 1)[0])
         return 0
-    if command and not command.startswith("-") and command not in ("test", "setup"):
-        sys.exit("There is no command " + repr(command) + ". Use test, setup, or none at all.")
+    if command and not command.startswith("-") and command not in ("test", "setup", "edit"):
+        sys.exit("There is no command " + repr(command) + ". Use edit, test, setup, or none.")
     install("test" if command in ("test", "setup") else "course")
     if command == "setup":
         return 0
     if command == "test":
         return hand_over(["-m", "pytest", *pytest_arguments(arguments[1:])])
+    if command != "edit":
+        return hand_over(["-m", "aptness", "lab", str(ROOT / "my-course"), *arguments])
     first = "--LabApp.default_url=/lab/tree/notebooks/00_start_here.ipynb"
-    return hand_over(["-m", "jupyterlab", "--config=" + str(LAB_CONFIG), first, *arguments])
+    return hand_over(["-m", "jupyterlab", "--config=" + str(LAB_CONFIG), first, *arguments[1:]])
 
 
 if __name__ == "__main__":

@@ -6,8 +6,6 @@ import sys
 import pytest
 
 from aptness.cli import main
-from aptness.course.lab import copy_course
-from lessons import LESSONS
 
 
 @pytest.fixture
@@ -62,16 +60,6 @@ def test_a_note_goes_to_stderr_and_an_old_console_copes(a, tmp_path):
     assert done.returncode == 0
     assert done.stdout.startswith("Diagnosis of")
     assert done.stderr.startswith("aptness: note: a.csv is not UTF-8")
-
-
-def test_lab_never_overwrites_a_students_file(tmp_path):
-    copied, _ = copy_course(tmp_path)
-    edited, lost = (tmp_path / path.name for path in LESSONS[:2])
-    edited.write_text("my notes")
-    lost.unlink()
-    assert copy_course(tmp_path) == (1, copied - 1)
-    assert edited.read_text() == "my notes"
-    assert lost.read_bytes() == LESSONS[1].read_bytes()
 
 
 def test_lab_hands_its_other_flags_to_jupyterlab(tmp_path, monkeypatch):

@@ -39,6 +39,9 @@ def test_the_second_start_installs_nothing_and_flags_go_to_jupyterlab(launcher):
     start.main([])
     start.main(["--port=9000"])
     assert installs(launcher) == ["."]
+    assert (launcher[-1][1], launcher[-1][-1]) == ("aptness", "--port=9000")
+    assert launcher[-1][3].endswith("my-course")
+    start.main(["edit", "--port=9000"])
     assert (launcher[-1][1], launcher[-1][-1]) == ("jupyterlab", "--port=9000")
 
 
@@ -78,3 +81,11 @@ def test_the_package_is_found_whatever_the_locale_makes_of_the_folders_name(tmp_
     start.make_link_relative()
     line = (site / "_editable_impl_aptness.pth").read_text("cp1252").strip()
     assert (site / line).resolve() == root / "helpers"
+
+
+def test_a_commands_output_is_shown_only_if_it_fails(capfd):
+    start.require([sys.executable, "-c", "print('Collecting numpy')"], "It failed.")
+    assert capfd.readouterr().out == ""
+    with pytest.raises(SystemExit, match="It failed"):
+        start.require([sys.executable, "-c", "raise SystemExit('No matching')"], "It failed.")
+    assert "No matching" in capfd.readouterr().out

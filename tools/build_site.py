@@ -1,63 +1,69 @@
 """Build the site from the committed notebooks and docs/: python tools/build_site.py [FOLDER]"""
 
-import re
+import contextlib
 import shutil
 import sys
 import tempfile
-from html import escape
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import nbformat
+from hatchling.build import build_wheel
 from sphinx.cmd.build import build_main
+from tqdm import tqdm
+
+from publishing import decks, lesson_pages
+from publishing.reference import reference
 
 ROOT = Path(__file__).resolve().parents[1]
-WIDGET = "application/vnd.jupyter.widget-view+json"
-STILL = "A still picture. Run the lesson to use the controls."
+LESSONS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 
 
-def for_reading(notebook: nbformat.NotebookNode) -> nbformat.NotebookNode:
-    """Put alt text where myst-nb looks for it, and each explorer's readout under its still."""
-    for cell in notebook.cells:
-        if cell.cell_type == "markdown":  # JupyterLab keeps a heading's capitals in its anchor
-            cell.source = re.sub(r"\]\(#[\w-]+\)", lambda link: link[0].lower(), cell.source)
-        for output in list(cell.get("outputs", [])):
-            if picture := output.get("metadata", {}).get("image/png"):
-                image = {"alt": picture["alt"], "width": f"{picture['width']}px"}
-                cell.metadata["mystnb"] = {"image": image}
-            if WIDGET in output.get("data", {}):
-                readout = " ".join(output.data["text/plain"].splitlines()[1:])
-                note = f"<p>{escape(readout)} <em>({STILL})</em></p>"
-                cell.outputs.append(nbformat.v4.new_output("display_data", {"text/html": note}))
-    return notebook
+def publish_lesson(path: Path, source: Path, site: Path) -> str:
+    """Write its frames, its deck, and the notebook that Sphinx will read. Returns its title."""
+    notebook = lesson_pages.prepared(path, site)
+    (site / "slides" / f"{path.stem}.html").write_text(decks.deck(notebook), "utf-8")
+    nbformat.write(lesson_pages.for_reading(notebook, path.stem), source / "notebooks" / path.name)
+    return str(notebook.cells[0].source.splitlines()[0].lstrip("# "))
 
 
-def gather(source: Path) -> None:
+def gather(source: Path, site: Path) -> None:
     """Lay the pages out as they are in the repository, so that the same links work in both."""
     shutil.copytree(ROOT / "docs", source / "docs")
-    shutil.move(source / "docs" / "_site" / "index.md", source)
-    shutil.move(source / "docs" / "_site" / "api.rst", source / "docs")
-    for name in ("data", "notebooks"):
-        (source / name).mkdir()
+    for folder in (source / "data", source / "notebooks", site / "files", site / "_static"):
+        folder.mkdir(parents=True)
     shutil.copy(ROOT / "data" / "README.md", source / "data")
-    for path in (ROOT / "notebooks").glob("*.ipynb"):
-        nbformat.write(for_reading(nbformat.read(path, 4)), source / "notebooks" / path.name)
+    for path in (*LESSONS, *ROOT.glob("notebooks/*.csv"), *ROOT.glob("data/*.csv")):
+        if path.name != "london_merged.csv":
+            shutil.copy(path, site / "files")
+    with contextlib.chdir(ROOT):
+        wheel = build_wheel(str(site / "files"))
+    front = (source / "docs" / "_site" / "index.md").read_text("utf-8")
+    (source / "index.md").write_text(front.replace("WHEEL", wheel), "utf-8")
+    shutil.rmtree(source / "docs" / "_site")
+    (site / "_static" / "answers.js").write_text(lesson_pages.answers_script(), "utf-8")
+    decks.copy_reveal(site / "slides" / "reveal")
+    with ProcessPoolExecutor() as pool:
+        done = pool.map(partial(publish_lesson, source=source, site=site), LESSONS)
+        titles = list(tqdm(done, "Lessons", len(LESSONS), leave=False))
+    by_number = {
+        path.name.split("_")[0]: title for path, title in zip(LESSONS, titles, strict=True)
+    }
+    (source / "docs" / "api.rst").write_text(reference(by_number), "utf-8")
 
 
 def build(source: Path, folder: Path) -> int:
     """Any warning, such as one for a broken link, makes the exit status non-zero."""
-    work = [
-        "--conf-dir",
-        str(ROOT / "docs" / "_site"),
-        "--doctree-dir",
-        str(source.parent / "trees"),
-    ]
+    settings, trees = ROOT / "docs" / "_site", source.parent / "trees"
+    work = ["--conf-dir", str(settings), "--doctree-dir", str(trees)]
     return build_main(["--fail-on-warning", "--quiet", *work, str(source), str(folder)])
 
 
 def main(folder: Path) -> int:
     with tempfile.TemporaryDirectory() as scratch:
-        gather(source := Path(scratch, "source"))
-        status = build(source, built := Path(scratch, "site"))
+        gather(source := Path(scratch, "source"), built := Path(scratch, "site"))
+        status = build(source, built)
         if status == 0:
             shutil.copytree(built, folder, dirs_exist_ok=True)
             print(f"Open {folder / 'index.html'}")

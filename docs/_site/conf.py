@@ -11,8 +11,6 @@ extensions = [
 ]
 
 nb_execution_mode = "off"
-# With no kernel a widget is a blank, so its still picture must win.
-nb_mime_priority_overrides = [("html", "application/vnd.jupyter.widget-view+json", None)]
 myst_enable_extensions = ["dollarmath"]
 myst_heading_anchors = 3
 
@@ -21,8 +19,9 @@ autodoc_typehints = "none"
 napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "footer_content_items": []}
+html_theme_options = {"use_download_button": False, "footer_content_items": [], "pygments_light_style": "a11y-high-contrast-light"}
 html_context = {"default_mode": "light"}
 html_copy_source = False
 html_static_path = ["static"]
 html_css_files = ["course.css"]
+html_js_files = ["answers.js", "explorers.js", "exercises.js"]

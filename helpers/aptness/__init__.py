@@ -7,6 +7,7 @@ from .common.display import rounded
 from .common.errors import AptnessError
 from .course.datasets import load
 from .course.exercises import check
+from .course.handing_in import hand_in
 from .course.published import published
 from .diagnosis.checks import Check
 from .diagnosis.comparison import BeforeAfter, compare
@@ -78,6 +79,7 @@ __all__ = [
     "f_test",
     "first_differences",
     "forecast",
+    "hand_in",
     "huber",
     "influence",
     "kolmogorov_smirnov",

@@ -11,7 +11,9 @@ from pathlib import Path
 from .common.console import SPELL_OUT
 from .common.errors import AptnessError, listing
 from .common.files import refuse_existing
-from .course.lab import copy_course, open_lab
+from .course.handing_in import hand_in
+from .course.lab import open_lab
+from .course.lab.copies import copy_course
 from .course.worksheets.make import make_worksheets
 from .diagnosis.report import diagnose
 from .model.fitting import lm
@@ -58,8 +60,7 @@ def _tell(message: str) -> None:
 
 
 def _lab(args: argparse.Namespace) -> int:
-    copied, kept = copy_course(args.folder)
-    print(f"{args.folder}: {copied} files copied, {kept} of yours kept as they are.", flush=True)
+    print(*copy_course(args.folder).sentences(), sep="\n", flush=True)
     return open_lab(args.folder, args.lab_flags + args.flags)
 
 
@@ -87,6 +88,11 @@ def _worksheets(args: argparse.Namespace) -> int:
     return 0
 
 
+def _export(args: argparse.Namespace) -> int:
+    print(f"Wrote {hand_in(args.notebook, args.out, overwrite=args.overwrite)}.")
+    return 0
+
+
 def _header(value: str) -> bool | int:
     words = {"true": True, "false": False, "none": False, "0": False}
     return words[value.lower()] if value.lower() in words else int(value)
@@ -107,8 +113,8 @@ def _parser() -> argparse.ArgumentParser:
     lab = commands.add_parser(
         "lab",
         help="copy the lessons to a folder and open them",
-        description="Files that are already there are kept. Other flags go to JupyterLab: write "
-        "them as --flag=value.",
+        description="Lessons that you have not edited are kept up to date, and your own work is "
+        "never replaced. Other flags go to JupyterLab: write them as --flag=value.",
     )
     lab.add_argument("folder", nargs="?", type=Path, default=Path("aptness-course"), metavar="DIR")
     for flag in ("--port", "--ip"):  # declared, so that a value after a space is not taken for DIR
@@ -161,4 +167,10 @@ def _parser() -> argparse.ArgumentParser:
     sheets.add_argument("--encoding", help="of the class list, such as cp1250")
     sheets.add_argument("--overwrite", action="store_true", help="replace files that differ")
     sheets.set_defaults(run=_worksheets)
+
+    export = commands.add_parser("export", help="turn a saved notebook into one page, to hand in")
+    export.add_argument("notebook", type=Path, metavar="NOTEBOOK")
+    export.add_argument("--out", type=Path, metavar="PAGE", help="by default, NOTEBOOK as .html")
+    export.add_argument("--overwrite", action="store_true", help="replace PAGE if it exists")
+    export.set_defaults(run=_export)
     return parser

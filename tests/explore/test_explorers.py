@@ -82,7 +82,9 @@ def test_the_bundle_holds_the_widget_and_a_true_picture(name):
     assert "application/vnd.jupyter.widget-view+json" in bundle
     picture = Image.open(io.BytesIO(bundle["image/png"]))
     assert picture.width == 1350
-    assert np.array_equal(picture, explorer._canvas.figure.canvas.buffer_rgba())
+    live = np.asarray(explorer._canvas.figure.canvas.buffer_rgba())
+    assert np.array_equal(np.asarray(picture)[: len(live)], live)
+    assert np.asarray(picture)[len(live) :].min() < 100  # the words on how to bring it to life
 
 
 def test_split_shows_the_test_and_its_curve_agrees(toluca):

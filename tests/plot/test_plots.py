@@ -235,3 +235,14 @@ def test_a_case_stands_at_its_own_number_between_the_bonferroni_lines(a):
     ax = ap.plot.residuals(fit, against="case", kind="deleted", bonferroni=True)
     assert_allclose(dots(ax)[0], fit.data.x)
     assert ax.lines[2].get_ydata()[0] == pytest.approx(ap.outlier_test(fit).critical)
+
+
+@pytest.mark.filterwarnings("ignore:FigureCanvasAgg")
+def test_show_saves_the_figure_and_replaces_no_file_unasked(toluca, tmp_path):
+    with pytest.raises(ap.AptnessError, match="no figure"):
+        ap.plot.show(save=tmp_path / "fan.png")
+    ap.plot.residuals(toluca)
+    ap.plot.show("A band.", save=tmp_path / "fan.png")
+    assert plt.imread(tmp_path / "fan.png").std() > 0.01
+    with pytest.raises(ap.AptnessError, match="overwrite=True"):
+        ap.plot.show("A band.", save=tmp_path / "fan.png")

@@ -81,13 +81,13 @@ def check(exercise: str, answer: Any) -> Feedback:
     if matches(entry["answer"]):
         return Feedback(exercise, True, entry["right"])
     hints = (slip["hint"] for slip in entry.get("slips", []) if matches(slip["answer"]))
-    is_rough = not isinstance(given, str) and _is_rounded(given, entry["answer"])
+    is_rough = not isinstance(given, str) and given in roundings(entry["answer"])
     return Feedback(exercise, False, next(hints, ROUNDED if is_rough else entry["hint"]))
 
 
-def _is_rounded(given: float, exact: float) -> bool:
-    """Whether the exact answer, rounded to fewer digits, is what was given."""
-    return any(given == float(f"{exact:.{digits}e}") for digits in range(12))
+def roundings(exact: float) -> list[float]:
+    """The answer with one significant digit, with two, and so on."""
+    return [float(f"{exact:.{digits}e}") for digits in range(12)]
 
 
 def _words(answer: Any) -> Any:

@@ -114,7 +114,9 @@ def _group(model: Mended, found: int) -> Finding | None:
     """The largest group that stands clear of the cases that a resistant fit agrees with."""
     n, p = model.Q.shape
     most = min(int(_LARGEST_SHARE * n), model.df - p - 4)
-    if most < 2 or p > _MOST_COEFFICIENTS:
+    # Where many cases share one Y, as at a floor, a resistant fit would simply lie along them.
+    tied = np.unique(model.problem.fit.Y[:5000], return_counts=True)[1].max()
+    if most < 2 or p > _MOST_COEFFICIENTS or tied > max(0.3 * min(n, 5000), 3):
         return None
     size = np.abs(model.e - model.Q @ search(model.Q, model.e, seed=0, quick=True))
     # Set aside all that may be, twice, since one left in would pull the rest in. Then let back.

@@ -12,25 +12,12 @@ import pandas as pd
 
 from ..common.display import Block, Shown
 from ..common.files import write_whole
+from ..common.pages import page
 from ..model.fit import Fit
 from .stakes import in_a_sentence, most_at_stake
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
-
-_PAGE = """<!doctype html>
-<html lang="en"><head><meta charset="utf-8"><title>{title}</title>
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<style>
-body {{ font: 16px/1.5 system-ui, sans-serif; color: #222; max-width: 62rem; margin: 2rem auto;
-       padding: 0 1rem; overflow-wrap: anywhere }}
-img {{ max-width: 100% }}
-table {{ border-collapse: collapse; margin: 1rem 0 }}
-th, td {{ padding: .2rem .7rem; text-align: right; border-bottom: 1px solid #ddd }}
-pre {{ background: #f3f3f3; padding: .5rem; white-space: pre-wrap }}
-</style></head><body><h1>{title}</h1>{report}
-<img alt="{alt}" src="data:image/png;base64,{picture}">{fits}</body></html>
-"""
 
 
 class Page(Shown):
@@ -91,11 +78,9 @@ class Page(Shown):
 
     def save(self, path: str | PathLike[str], *, overwrite: bool = False) -> Path:
         """Write one self-contained HTML page. An existing file stays unless ``overwrite``."""
-        page = _PAGE.format(
-            title=escape(f"Regression diagnostics: {self._fits[0].formula}"),
-            report=self._repr_html_(),
-            alt=self._alt,
-            picture=base64.b64encode(self.png()).decode(),
-            fits="".join(fit._repr_html_() for fit in self._fits),
-        )
-        return write_whole(Path(path), page.encode(), overwrite=overwrite)
+        title = f"Regression diagnostics: {self._fits[0].formula}"
+        picture = f"data:image/png;base64,{base64.b64encode(self.png()).decode()}"
+        report, *fits = (shown._repr_html_() for shown in (self, *self._fits))
+        body = f'<h1>{escape(title)}</h1>{report}<img alt="{self._alt}" src="{picture}">'
+        html = page(title, body + "".join(fits))
+        return write_whole(Path(path), html.encode(), overwrite=overwrite)

@@ -28,7 +28,8 @@ class Chooser:
         if fit.whiten.cholesky is not None and kind != "nonlinearity":
             return Remedy("These residuals are whitened by cov. Revise cov, and fit again.")
         is_spent = len(fit.remedies) >= MOST_STEPS or "robust" in fit.remedies
-        if not is_spent and not (self.response and self.response.is_hopeless):
+        is_hopeless = self.response is not None and self.response.is_hopeless
+        if not (is_spent or is_hopeless or (is_special and kind == "outliers")):
             offered = [r for r in self._candidates(kind) if r.name not in fit.remedies]
             if kind in _ON_A_SAMPLE:
                 chosen = self._best(kind, offered, must_cure=is_special)

@@ -75,6 +75,13 @@ class Canvas:
             self.figure.draw_artist(artist)
         return quick_png(np.asarray(self._agg.buffer_rgba()))
 
+    def still(self, words: str) -> bytes:
+        """The picture as last drawn, with a line of text beneath."""
+        strip = FigureCanvasAgg(Figure((_INCHES, 0.24), _DPI, facecolor="white", layout="none"))
+        strip.figure.text(0.5, 0.25, words, ha="center", size=9.5, color=INK, style="italic")
+        strip.draw()
+        return quick_png(np.vstack([self._agg.buffer_rgba(), strip.buffer_rgba()]))
+
 
 def padded(*values: Any, share: float = 0.06) -> tuple[float, float]:
     """Axis limits that hold all the values, with a margin."""

@@ -16,6 +16,7 @@ from .canvas import WIDTH, Canvas
 # Takes the controls' values by name, moves the artists, and returns the numbers and a few lines.
 Update = Callable[..., tuple[Any, Sequence[str]]]
 WIDGET = "application/vnd.jupyter.widget-view+json"
+STILL = "A still picture. To bring it to life in the notebook, choose Run > Run All Cells."
 _STYLE = {"description_width": "initial"}
 
 
@@ -28,6 +29,7 @@ class Explorer:
         png: The picture now shown.
         text: The readout now shown.
         error: The exception now shown, or None.
+        alt: A description of the picture.
         main: The names of the one or two controls that stay live on the site.
         widget: The whole explorer as one widget.
     """
@@ -40,7 +42,7 @@ class Explorer:
         update: Update,
         main: Sequence[str] = (),
     ) -> None:
-        self.controls, self._alt, self._canvas, self._update = controls, alt, canvas, update
+        self.controls, self.alt, self._canvas, self._update = controls, alt, canvas, update
         self.main = list(main or list(controls)[:2])
         self.result: Any = None
         self.error: Exception | None = None
@@ -102,9 +104,10 @@ class Explorer:
 
     def _repr_mimebundle_(self, **options: Any) -> tuple[dict[str, Any], dict[str, Any]]:
         # The still picture stands in for the widget wherever there is no kernel.
+        still = self._canvas.still(STILL)
         view = {"model_id": self.widget.model_id, "version_major": 2, "version_minor": 0}
-        bundle = {WIDGET: view, "text/plain": f"{self._alt}\n{self.text}", "image/png": self.png}
-        return bundle, {"image/png": {"alt": self._alt, "width": WIDTH}}
+        bundle = {WIDGET: view, "text/plain": f"{self.alt}\n{self.text}", "image/png": still}
+        return bundle, {"image/png": {"alt": self.alt, "width": WIDTH}}
 
 
 def slider(name: str, value: float, low: float, high: float, step: float, **options: Any) -> Any:

@@ -1,12 +1,16 @@
 """The course's visual language: colours, sizes and axis names."""
 
 import io
+from os import PathLike
+from pathlib import Path
 from typing import Any
 
 import matplotlib as mpl
 import pandas as pd
 from matplotlib.axes import Axes
 
+from ..common.errors import AptnessError, require_choice
+from ..common.files import write_whole
 from ..model.fit import Fit
 from ..model.tables import Variable
 
@@ -61,11 +65,15 @@ def panels(columns: int = 1, rows: int = 1, **options: Any) -> Any:
     return axes if isinstance(axes, Axes) else axes.ravel()
 
 
-def show(alt: str | None = None) -> None:
-    """Show the current figure. Lesson 00.
+def show(
+    alt: str | None = None, *, save: str | PathLike[str] | None = None, overwrite: bool = False
+) -> None:
+    """Show the current figure, and close it. Lessons 00 and 14.
 
     Args:
         alt: A description, for readers who cannot see it. By default, the names of its axes.
+        save: A file to write it to as well, such as ``"fan.png"``, or a PDF or SVG.
+        overwrite: Whether that may replace a file.
 
     Example:
         >>> ax = ap.plot.residuals(ap.lm("hours ~ lot_size", ap.load("toluca")))
@@ -75,6 +83,13 @@ def show(alt: str | None = None) -> None:
     from IPython.core.getipython import get_ipython
     from IPython.display import display
 
+    if save is not None:
+        if not plt.get_fignums():
+            raise AptnessError("There is no figure to save. Draw it in the same cell, just before.")
+        kind = Path(save).suffix[1:].lower()
+        require_choice("kind of picture file", kind, ["png", "pdf", "svg", "jpg", "jpeg"])
+        plt.gcf().savefig(saved := io.BytesIO(), format=kind, dpi=2 * SHARP_DPI)
+        write_whole(Path(save), saved.getvalue(), overwrite=overwrite)
     if get_ipython() is None:
         plt.show()
         return

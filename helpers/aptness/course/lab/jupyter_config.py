@@ -8,3 +8,6 @@ c.LabApp.check_for_updates_class = "jupyterlab.NeverCheckForUpdate"
 c.LabApp.extra_labextensions_path = [str(Path(__file__).parent / "extensions")]
 c.LabApp.extension_manager = "readonly"
 c.LabApp.news_url = None
+# These need LaTeX, Qt or a browser of their own, and answer with a server error. Use ap.hand_in.
+for exporter in ("PDF", "WebPDF", "QtPDF", "QtPNG"):
+    c[f"{exporter}Exporter"].enabled = False

@@ -53,9 +53,11 @@
   function describeSliders() {
     for (const slider of document.querySelectorAll(".widget-slider")) {
       const handle = slider.querySelector(".noUi-handle");
-      const text = (selector) => slider.querySelector(selector)?.textContent.trim() ?? "";
-      handle?.setAttribute("aria-label", text(".widget-label"));
-      handle?.setAttribute("aria-valuetext", text(".widget-readout"));
+      const parts = { "aria-label": ".widget-label", "aria-valuetext": ".widget-readout" };
+      for (const [name, part] of Object.entries(handle ? parts : {})) {
+        const text = slider.querySelector(part)?.textContent.trim();
+        if (text && handle.getAttribute(name) !== text) handle.setAttribute(name, text);
+      }
     }
   }
 
@@ -65,17 +67,18 @@
     let pending = 0;
     const refresh = () => {
       pending = 0;
-      describeSliders();
       for (const panel of app.shell.widgets("main")) {
         for (const cell of panel.content?.activeCellChanged ? panel.content.widgets : []) {
           if (cell.outputArea) describePictures(cell);
         }
       }
     };
-    new MutationObserver(() => (pending ||= setTimeout(refresh, 60))).observe(document.body, {
-      childList: true,
-      subtree: true,
-    });
+    const changed = () => {
+      describeSliders();
+      pending ||= setTimeout(refresh, 60);
+    };
+    const watched = { childList: true, subtree: true, attributeFilter: ["aria-valuetext"] };
+    new MutationObserver(changed).observe(document.body, watched);
   }
 
   const plugin = { id: "aptness:course", autoStart: true, activate };

@@ -1,0 +1,1 @@
+"""What only the site and its decks need."""

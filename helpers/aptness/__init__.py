@@ -9,6 +9,7 @@ from .course.datasets import load
 from .course.exercises import check
 from .course.handing_in import hand_in
 from .course.published import published
+from .course.worksheets.answers import check_sheet
 from .diagnosis.checks import Check
 from .diagnosis.comparison import BeforeAfter, compare
 from .diagnosis.report import Report, diagnose
@@ -66,6 +67,7 @@ __all__ = [
     "breusch_pagan",
     "brown_forsythe",
     "check",
+    "check_sheet",
     "chi_square_normality",
     "cochrane_orcutt",
     "compare",

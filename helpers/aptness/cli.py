@@ -14,7 +14,8 @@ from .common.files import refuse_existing
 from .course.handing_in import hand_in
 from .course.lab import open_lab
 from .course.lab.copies import copy_course
-from .course.worksheets.make import make_worksheets
+from .course.worksheets.make import ALL_TOPICS, make_worksheets, topics_from
+from .course.worksheets.marking import mark
 from .diagnosis.report import diagnose
 from .model.fitting import lm
 from .reading.table import read
@@ -81,10 +82,23 @@ def _diagnose(args: argparse.Namespace) -> int:
 
 def _worksheets(args: argparse.Namespace) -> int:
     key, names = make_worksheets(
-        args.class_list, args.out, seed=args.seed, encoding=args.encoding, overwrite=args.overwrite
+        args.class_list,
+        args.out,
+        seed=args.seed,
+        topics=topics_from(args.topics),
+        encoding=args.encoding,
+        overwrite=args.overwrite,
     )
     print(f"Made worksheets for {listing(map(repr, names), 4)}.")
     print(f"Hand out the folders in {args.out / 'students'}, and keep {key} to yourself.")
+    return 0
+
+
+def _mark(args: argparse.Namespace) -> int:
+    marked, problems = mark(args.key, args.returned, args.out, overwrite=args.overwrite)
+    for problem in problems:
+        _tell(problem)
+    print(f"Marked {marked}. Start with {args.out / 'summary.html'}; the marks are in marks.csv.")
     return 0
 
 
@@ -164,9 +178,23 @@ def _parser() -> argparse.ArgumentParser:
     )
     sheets.add_argument("--seed", required=True, help="a number or a phrase; keep it secret")
     sheets.add_argument("--out", type=Path, default=Path("worksheets"), metavar="DIR")
+    sheets.add_argument(
+        "--topics",
+        nargs="+",
+        default=[ALL_TOPICS],
+        metavar="LESSONS",
+        help="the lessons taught so far, such as 1-5 or 2,4,7, or departures by name",
+    )
     sheets.add_argument("--encoding", help="of the class list, such as cp1250")
     sheets.add_argument("--overwrite", action="store_true", help="replace files that differ")
     sheets.set_defaults(run=_worksheets)
+
+    marking = commands.add_parser("mark", help="mark returned worksheets, without running them")
+    marking.add_argument("key", type=Path, metavar="KEY", help="answer_key.csv")
+    marking.add_argument("returned", type=Path, metavar="RETURNED", help="a folder or a zip")
+    marking.add_argument("--out", type=Path, default=Path("marks"), metavar="DIR")
+    marking.add_argument("--overwrite", action="store_true", help="replace files that differ")
+    marking.set_defaults(run=_mark)
 
     export = commands.add_parser("export", help="turn a saved notebook into one page, to hand in")
     export.add_argument("notebook", type=Path, metavar="NOTEBOOK")

@@ -73,8 +73,14 @@ def test_each_departure_is_detectable_and_the_keys_remedy_runs(made):
         report = ap.diagnose(fit, order="time")
         assert report.first == row["planted"]
         assert report.checks[report.first].test.pvalue < 0.01
-        assert f"slope {fit.coef.iloc[1]:.5g}," in row["answer 1"]
-        assert isinstance(eval(row["remedy"], {"ap": ap, "fit": fit}), ap.Fit)
+        assert float(row["q1_slope"]) == pytest.approx(fit.coef.iloc[1])
+        mended = eval(row["remedy"], {"ap": ap, "fit": fit})
+        assert ap.diagnose(mended, order="time").first is None
+        interval = ap.forecast if row["planted"] == "independence" else ap.prediction_interval
+        at = float(re.search(r"= (\d)\.$", row["question 8"])[1])
+        limits = interval(mended, at, scale="original").iloc[0, 1:].tolist()
+        assert limits == pytest.approx([float(row["q8_lower"]), float(row["q8_upper"])])
+        assert int(row["q6_time"]) == data.time[ap.outlier_test(fit).case]
 
 
 def test_a_students_files_give_nothing_away(made, monkeypatch):
@@ -83,15 +89,35 @@ def test_a_students_files_give_nothing_away(made, monkeypatch):
 
     notebooks = set()
     for kind in sheet.DEPARTURES:
-        monkeypatch.setattr(sheet, "DEPARTURES", [kind])
-        notebooks.add(sheet.make_sheet(Student("Twin", "", 0), "1").notebook)
+        monkeypatch.setattr(sheet, "plantable", lambda _, kind=kind: [kind])
+        notebooks.add(sheet.make_sheet(Student("Twin", "", 0), "1", range(20)).notebook)
     assert len(notebooks) == 1
     assert not any(b"secret-phrase" in content for content in files(made).values())
 
 
-def test_a_worksheet_runs(made):
+def test_a_worksheet_runs_and_its_check_sees_only_the_form_of_an_answer(made):
     path = next((made / "out").rglob("b-x-*.ipynb"))
-    assert "time" in printed(run(read(path), path.parent).cells[1].outputs)
+    notebook = read(path)
+    notebook.cells[4].source = "q1_slope = 999\nq1_residual = fit.resid[3]"
+    cells = run(notebook, path.parent).cells
+    verdict = printed(cells[-1].outputs)
+    assert "time" in printed(cells[1].outputs)
+    assert "q1_slope" not in verdict
+    assert "q1_residual: It should be one number" in verdict
+    assert "q2_t: It is not filled in" in verdict
+
+
+def test_topics_limit_the_questions_and_the_departures(tmp_path, capsys):
+    assert make(tmp_path, NAMES[:5], "--topics", "1-4") == 0
+    key = key_of(tmp_path)
+    assert set(key["planted"]) <= {"nonlinearity", "variance"}
+    assert [name for name in key if re.match(r"q\d", name)][-3:] == [
+        "q3_d1",
+        "q3_t",
+        "q4_departure",
+    ]
+    assert [make(tmp_path, ["One"], "--topics", bad) for bad in ("1", "varience")] == [1, 1]
+    assert "Did you mean 'variance'" in capsys.readouterr().err
 
 
 def test_the_seed_decides_and_a_new_student_changes_nobody_else(made, tmp_path):
@@ -141,3 +167,44 @@ def test_a_title_a_heading_or_an_empty_cell_is_not_a_student(tmp_path, lines, ca
 def test_a_table_with_unknown_headings_is_refused(tmp_path, capsys):
     assert make(tmp_path, ["Vorname;Nachname", "Student;A"]) == 1
     assert "Head it 'name'" in capsys.readouterr().err
+
+
+@pytest.mark.parametrize(
+    ("lines", "encoding", "student", "left_out"),
+    [
+        (
+            [
+                "Student,ID,SIS User ID,Section,Quiz (1)",
+                ",,,,Manual Posting",
+                "    Points Possible,,,,10",
+                '"A, Student",007,x1,S1,7',
+                '"Student, Test",9,,S1,',
+            ],
+            "utf-8",
+            ["A, Student", "007"],
+            "'Points Possible', 'Student, Test'",
+        ),
+        (
+            ["First name,Last name,ID number,Email address,Quiz", "Student,A,,a@example.com,-"],
+            "utf-8-sig",
+            ["Student A", "a@example.com"],
+            "",
+        ),
+        (
+            [
+                '"Last Name"\t"First Name"\t"Username"\t"Student ID"',
+                '"A"\t"Student"\t"sa"\t"007"',
+                '"T_PreviewUser"\t"The"\t"t_previewuser"\t""',
+            ],
+            "utf-16",
+            ["Student A", "007"],
+            "PreviewUser",
+        ),
+    ],
+    ids=["Canvas", "Moodle", "Blackboard"],
+)
+def test_a_gradebook_as_it_is_exported(tmp_path, capsys, lines, encoding, student, left_out):
+    (path := tmp_path / "class.xls").write_text("\n".join(lines), encoding)
+    assert main(["worksheets", str(path), "--seed", "1", "--out", str(tmp_path / "out")]) == 0
+    assert key_of(tmp_path)[["name", "id"]].to_numpy().tolist() == [student]
+    assert left_out in capsys.readouterr().err

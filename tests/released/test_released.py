@@ -76,3 +76,16 @@ def test_a_saved_lesson_runs_and_its_solutions_pass(lesson, tmp_path):
             else:
                 exec(cell["code"], scope)
         assert "ap" in scope
+
+
+def test_its_worksheets_and_key_open_in_mark(tmp_path):
+    returned = shutil.copytree(FOLDER / "worksheets" / "students", tmp_path / "returned")
+    path = min(returned.rglob("*.ipynb"))
+    path.write_text(
+        path.read_text("utf-8").replace("*Your answer:*", "*Your answer:* a <b>fan"), "utf-8"
+    )
+    key = FOLDER / "worksheets" / "answer_key.csv"
+    assert main(["mark", str(key), str(returned), "--out", str(tmp_path)]) == 0
+    summary = (tmp_path / "summary.html").read_text("utf-8")
+    assert summary.count("<pre>a &lt;b&gt;fan</pre>") == summary.count("(nothing written)") == 8
+    assert '"Student A","007","",""' in (tmp_path / "marks.csv").read_text("utf-8")

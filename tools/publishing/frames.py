@@ -129,8 +129,8 @@ def as_html(played: dict[str, Any], address: str, key: str) -> str:
             )
         else:
             parts.append(
-                f'<label class="slider">{name} <input type="range" data-control aria-label="{name}" '
-                f'max="{len(labels) - 1}" value="{start}" autocomplete="off" '
+                f'<label class="slider">{name} <input type="range" aria-label="{name}" '
+                f'data-control max="{len(labels) - 1}" value="{start}" autocomplete="off" '
                 f'aria-valuetext="{escape(labels[start])}">'
                 f'<span aria-hidden="true">{escape(labels[start])}</span></label>'
             )
@@ -139,9 +139,11 @@ def as_html(played: dict[str, Any], address: str, key: str) -> str:
     data = {"folder": address, "key": key, **{k: played[k] for k in ("controls", "states")}}
     script = json.dumps(data, ensure_ascii=False).replace("<", "\\u003c")
     return (
-        f'<div class="explorer tex2jax_ignore mathjax_ignore"><div class="knobs">{"".join(parts)}</div>'
+        f'<div class="explorer tex2jax_ignore mathjax_ignore">'
+        f'<div class="knobs">{"".join(parts)}</div>'
         f'<div class="picture" tabindex="0"><img src="{address}/{frame}.webp" loading="lazy" '
-        f'alt="{escape(played["alt"])}" width="{width}" height="{height}" style="--width:900px"></div>'
+        f'alt="{escape(played["alt"])}" width="{width}" height="{height}" '
+        'style="--width:900px"></div>'
         f'<p role="status">{escape(text)}</p>'
         + f'<p class="rest">These controls need the notebook: {rest}.</p>' * bool(rest)
         + f'<script type="application/json">{script}</script></div>'

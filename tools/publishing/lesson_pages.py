@@ -76,7 +76,8 @@ def _form(number: str) -> str:
     choices = " or ".join(exercises()[number].get("choices", []))
     return (
         f'<form data-exercise="{number}"><label>Your answer to {number} <input autocomplete="off" '
-        f'placeholder="{escape(choices)}"></label> <button>Check</button><p role="status"></p></form>'
+        f'placeholder="{escape(choices)}"></label> '
+        '<button>Check</button><p role="status"></p></form>'
     )
 
 

@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from .errors import AptnessError
+from .errors import AptnessError, listing
 
 LIMIT_MB = 200
 
@@ -39,3 +39,17 @@ def write_whole(path: Path, content: bytes, *, overwrite: bool = False) -> Path:
         reason = error.strerror
         raise AptnessError(f"{path} cannot be written: {reason}. Choose another place.") from error
     return path
+
+
+def write_all(folder: Path, files: dict[Path, bytes], *, overwrite: bool) -> None:
+    """Write every file or, if one is in the way, none."""
+    new = {p: data for p, data in files.items() if not p.is_file() or p.read_bytes() != data}
+    in_the_way = [path.name for path in new if os.path.lexists(path)]
+    if in_the_way and not overwrite:
+        raise AptnessError(
+            f"Nothing was written, since these are in {folder} already and differ: "
+            f"{listing(in_the_way, 4)}. Choose another --out, or replace them with --overwrite."
+        )
+    for path, data in new.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_whole(path, data, overwrite=overwrite)

@@ -77,7 +77,7 @@ class Canvas:
 
     def still(self, words: str) -> bytes:
         """The picture as last drawn, with a line of text beneath."""
-        strip = FigureCanvasAgg(Figure((_INCHES, 0.24), _DPI, facecolor="white", layout="none"))
+        strip = FigureCanvasAgg(Figure((_INCHES, 0.24), _DPI, facecolor="white"))
         strip.figure.text(0.5, 0.25, words, ha="center", size=9.5, color=INK, style="italic")
         strip.draw()
         return quick_png(np.vstack([self._agg.buffer_rgba(), strip.buffer_rgba()]))

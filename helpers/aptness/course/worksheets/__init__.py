@@ -1,1 +1,1 @@
-"""``aptness worksheets``: a data set and a notebook for each student, and one answer key."""
+"""Homework: a data set and a notebook for each student, one key, and the marking."""

@@ -7,8 +7,9 @@ from collections import Counter
 from dataclasses import dataclass
 from pathlib import Path
 
-from ...common.errors import AptnessError
-from ...reading.layout import Row, rows_of
+from ...common.errors import AptnessError, listing
+from ...reading.layout import POINTS_POSSIBLE, Row, rows_of
+from ...reading.notes import announce
 from ...reading.source import as_source, contents
 
 _NAME_HEADINGS = ["name", "names", "fullname", "studentname", "student", "students"]
@@ -22,7 +23,11 @@ _ID_HEADINGS = [
     "studentno",
     "email",
     "emailaddress",
+    "username",
+    "identifier",
 ]
+# What Canvas and Blackboard call the accounts that teachers try a course with.
+_NOT_A_STUDENT = re.compile(r"student, test|test student|.*_previewuser", re.IGNORECASE)
 
 
 @dataclass(frozen=True)
@@ -48,6 +53,9 @@ def read_roster(path: Path, encoding: str | None) -> list[Student]:
     entries = _from_table(source.content)
     if entries is None:
         entries = [(name, "") for name in _from_lines(source.content)]
+    if strays := [name for name, _ in entries if _is_stray(name)]:
+        announce(f"These rows are not students, and were left out: {listing(map(repr, strays))}.")
+        entries = [entry for entry in entries if entry[0] not in strays]
     if not entries:
         raise AptnessError(f"{path.name} has no names in it. Put one name on each line.")
     seen: Counter[tuple[str, str]] = Counter()
@@ -57,6 +65,14 @@ def read_roster(path: Path, encoding: str | None) -> list[Student]:
         students.append(Student(*key, seen[key]))
         seen[key] += 1
     return students
+
+
+def _is_stray(name: str) -> bool:
+    return bool(
+        POINTS_POSSIBLE.fullmatch(name)
+        or _NOT_A_STUDENT.fullmatch(name)
+        or name == "Overall average"
+    )
 
 
 def _from_lines(content: bytes) -> list[str]:
@@ -81,7 +97,17 @@ def _from_table(content: bytes) -> list[tuple[str, str]] | None:
             fitting = sum(len(row) == len(cells) for _, row in rows[i + 1 :])
             is_sure = i == 0 or (fitting > len(rows[i + 1 :]) / 2 and headings != ["student"])
             if _name_columns(headings) and is_sure:
-                return [_entry(row, headings) for row in rows[i + 1 :]]
+                below = rows[i + 1 :]
+                # Canvas can put a row of settings, with no name, above its Points Possible.
+                start = next(
+                    (
+                        j
+                        for j, (_, row) in enumerate(below[:3])
+                        if POINTS_POSSIBLE.fullmatch(row[0])
+                    ),
+                    0,
+                )
+                return [_entry(row, headings) for row in below[start:]]
     return None
 
 
@@ -102,4 +128,5 @@ def _entry(row: Row, headings: list[str]) -> tuple[str, str]:
             f"Line {line} of the class list has no name, or more cells than the header. "
             "Fill it in, or put quotation marks around a name with a comma."
         )
-    return name, next((padded[headings.index(h)] for h in _ID_HEADINGS if h in headings), "")
+    ids = (padded[headings.index(heading)] for heading in _ID_HEADINGS if heading in headings)
+    return name, next(filter(None, ids), "")

@@ -1,26 +1,20 @@
-"""One student's data, questions and answers."""
+"""One student's data, notebook and row of the key."""
 
 import hashlib
+import json
+from collections.abc import Collection
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
-from ...common.display import number
-from ...diagnosis.puzzles import puzzle, shows_only
-from ...diagnosis.report import diagnose
-from ...diagnosis.triage import DEPARTURES
-from ...model.fit import Fit
-from ...model.fitting import lm
-from ...stats.independence import durbin_watson, runs_test
-from ...stats.influence import influence
-from ...stats.nonlinearity import curvature_test
-from ...stats.normality import lilliefors, normal_correlation_test, shapiro_wilk
-from ...stats.variance import breusch_pagan, brown_forsythe
+from ..paths import NOTEBOOKS
+from .answers import WRITTEN_PROMPT
+from .key import FORMAT
+from .questions import RUBRIC, Question, plantable, questions
 from .roster import Student
+from .scenarios import CASES, DEPARTURES, scenario
 
-_CASES = 100
 # What a row is, then the predictor and the response, each with its column name.
 _SETTINGS = [
     ("deliveries", "distance", "the distance in kilometres", "minutes", "the time in minutes"),
@@ -34,124 +28,86 @@ _SETTINGS = [
     ),
     ("production runs", "pallets", "the size in pallets", "energy", "the energy in kilowatt-hours"),
 ]
-_PLANTED = {
-    "nonlinearity": "a quadratic bend in the mean",
-    "variance": "a standard deviation that changes linearly with the predictor",
-    "independence": "AR(1) errors in time order",
-    "outliers": "one error of five to seven standard deviations",
-    "normality": "skewed (lognormal) errors",
-}
+_HOW = """\
+**How to answer.** Work in the empty cells. Then type each result in the place of `None`: a number
+with at least three significant digits, such as `-1.25`, or a word in quotation marks. Type the
+value itself, because the marking does not run your code. The links to lessons work if this sheet
+and its data file are in your course folder."""
+_HANDING_IN = """\
+## Handing in
+
+Run the cell below. It says whether each answer is filled in and of the right kind, not whether it
+is right. Then save this notebook, and hand in its `.ipynb` file. The file's name does not matter."""
 
 
 @dataclass(frozen=True)
 class Sheet:
     data: bytes
     notebook: bytes
-    key: dict[str, str]
+    key: dict[str, Any]
 
 
-def make_sheet(student: Student, seed: str) -> Sheet:
+def make_sheet(student: Student, seed: str, topics: Collection[int]) -> Sheet:
     digest = hashlib.sha256(f"{seed}\n{student.identity}".encode()).digest()
     # Two streams, so that nothing in the wording can depend on the departure.
     hidden, visible = np.random.default_rng(int.from_bytes(digest)).spawn(2)
-    kind = list(DEPARTURES)[hidden.integers(len(DEPARTURES))]
     rows, x, x_words, y, y_words = _SETTINGS[visible.integers(len(_SETTINGS))]
-    fit = _detectable_fit(kind, x, y, visible.uniform(20, 60), visible.uniform(1, 4), hidden)
-    report = diagnose(fit, order="time")
-    check, questions = report.checks[kind], _questions(fit, x, visible)
+    kind = str(hidden.choice(plantable(topics)))
+    case = scenario(kind, x, y, (visible.uniform(20, 60), visible.uniform(1, 4)), hidden)
+    check, code = case.report.checks[kind], _code(digest, topics)
+    key: dict[str, Any] = {"planted": kind, "how": DEPARTURES[kind].how}
+    key |= {"size": check.size, "evidence": check.evidence, "remedy": case.remedy}
+    key |= {"after the remedy": "nothing found"}  # or the scenario would have been drawn again
 
+    # In a fenced block, a name is never read as Markdown, HTML or mathematics.
+    owner = f"```text\nFor {student.name} {student.id}\nSheet {code}\n```"
     story = (
-        f"These simulated data describe {_CASES} {rows}, in the order given by `time`. The "
+        f"These simulated data describe {CASES} {rows}, in the order given by `time`. The "
         f"predictor `{x}` is {x_words}, and the response `{y}` is {y_words}. One assumption of "
-        "the straight-line model fails. Find it, and mend it."
+        "the straight-line model fails."
     )
     start = (
-        "import aptness as ap\n\nap.plot.use_style()\n"
-        f'data = ap.read("{student.file_stem}.csv")\nfit = ap.lm("{y} ~ {x}", data)\ndata.head()'
+        f'import aptness as ap\n\nap.plot.use_style()\ndata = ap.read("{student.file_stem}.csv")\n'
+        f'fit = ap.lm("{y} ~ {x}", data, first_case=1)\nfit.data.head()'
     )
-    # In a fenced block, a name is never read as Markdown, HTML or mathematics.
-    title = f"# Regression diagnostics worksheet\n\n```text\nFor {student.name} {student.id}\n```"
-    cells = [("markdown", f"{title}\n\n{story}"), ("code", start)]
-    key = {"planted": kind, "how": _PLANTED[kind], "size": check.size, "evidence": check.evidence}
-    key["remedy"] = f"{check.remedy}"
-    key["after the remedy"] = diagnose(report.remedied(), order="time").first or "nothing found"
-    questions += [
-        (
-            "Which assumption fails? Show the plot that reveals it, and say why it is not another.",
-            kind,
-        ),
-        ("Apply a remedy, and check the residuals again. Did it work?", "See remedy."),
-    ]
-    for i, (question, answer) in enumerate(questions, 1):
+    title = f"# Regression diagnostics worksheet\n\n{owner}\n\n{story}\n\n{_HOW}"
+    cells, answers = [("markdown", title), ("code", start)], {}
+    for i, question in enumerate(questions(case, x, y, topics, visible), 1):
+        own = {f"q{i}_{name}": answer for name, answer in question.answers.items()}
+        lines = "\n".join(f"{name} = None" for name in own)
         cells += [
-            ("markdown", f"## Question {i}\n\n{question}"),
+            ("markdown", f"## Question {i}\n\n{question.text}{_links(question)}"),
             ("code", ""),
-            ("markdown", "*Your answer:*"),
         ]
-        key |= {f"question {i}": question, f"answer {i}": answer}
-    return Sheet(fit.data.to_csv(index=False, lineterminator="\n").encode(), _notebook(cells), key)
+        cells.append(("code", lines) if own else ("markdown", WRITTEN_PROMPT))
+        key |= {f"question {i}": question.text, f"answer {i}": question.model_answer}
+        answers |= own
+    names = "".join(f'    "{name}",\n' for name in answers)
+    cells += [("markdown", _HANDING_IN), ("code", f"ap.check_sheet(\n    globals(),\n{names})")]
+
+    key |= {name: _rounded(answer.value) for name, answer in answers.items()}
+    slips = {name: {h: _rounded(v) for h, v in a.slips.items()} for name, a in answers.items()}
+    key |= {"rubric": RUBRIC, "slips": json.dumps(slips), "sheet": code, "format": FORMAT}
+    data = case.report.fit.data.to_csv(index=False, lineterminator="\n").encode()
+    return Sheet(data, _notebook(cells, student.file_stem, code), key)
 
 
-def _detectable_fit(
-    kind: str, x: str, y: str, level: float, scale: float, rng: np.random.Generator
-) -> Fit:
-    """Checked as the student will have it: rounded, and by the lesson's own test too."""
-    while True:
-        raw = puzzle(kind, _CASES, rng)
-        data = pd.DataFrame({"time": raw["time"], x: raw["x"], y: level + scale * raw["y"]})
-        fit = lm(f"{y} ~ {x}", data.round(2))
-        test = diagnose(fit, order="time").checks[kind].test
-        if shows_only(kind, fit) and test is not None and test.pvalue < 0.01:
-            return fit
+def _code(digest: bytes, topics: Collection[int]) -> str:
+    """Tells this sheet from the same student's sheet of another week."""
+    return "S" + hashlib.sha256(digest + bytes(sorted(topics))).hexdigest()[:10]
 
 
-def _questions(fit: Fit, x: str, rng: np.random.Generator) -> list[tuple[str, str]]:
-    """One question on each assumption, whatever was planted, in a variant of the student's own."""
-    split, case = float(rng.choice([4, 4.5, 5, 5.5, 6, 6.5, 7])), int(rng.integers(_CASES))
-    table, (b0, b1) = influence(fit), map(number, fit.b)
-    worst = int(np.argmax(table["rstudent"].abs().to_numpy()))
-    variance = [
-        (
-            f"the Brown-Forsythe test, with `{x}` ≤ {split:g} as the low group",
-            lambda: brown_forsythe(fit, split=split),
-        ),
-        ("the studentized Breusch-Pagan test", lambda: breusch_pagan(fit)),
-    ]
-    order = [
-        ("the two-sided Durbin-Watson test", lambda: durbin_watson(fit, alternative="two-sided")),
-        ("the runs test", lambda: runs_test(fit)),
-    ]
-    shape = [
-        ("the Shapiro-Wilk test", lambda: shapiro_wilk(fit)),
-        ("the correlation test", lambda: normal_correlation_test(fit)),
-        ("Lilliefors' test", lambda: lilliefors(fit)),
-    ]
-    questions = [
-        (
-            f"Give the fitted line, and the residual at `time` {case + 1}.",
-            f"intercept {b0}, slope {b1}, residual {number(fit.e[case])}",
-        ),
-        ("Is the mean straight? Add Ŷ² to the model and test it.", curvature_test(fit).in_brief),
-    ]
-    for lead, options in (
-        ("Is the variance constant?", variance),
-        ("Are the errors independent?", order),
-        ("Are the errors normal?", shape),
-    ):
-        name, test = options[rng.integers(len(options))]
-        questions.append((f"{lead} Draw a suitable plot, and carry out {name}.", test().in_brief))
-    deleted, cooks = table["rstudent"].iloc[worst], table["cooks"].iloc[worst]
-    return [
-        *questions,
-        (
-            "Which case has the largest studentized deleted residual in size? Give that residual "
-            "and the case's Cook's distance.",
-            f"time {worst + 1}, t = {number(deleted, 4)}, D = {number(cooks, 3)}",
-        ),
-    ]
+def _rounded(value: Any) -> Any:
+    return float(f"{value:.8g}") if isinstance(value, float) else value
 
 
-def _notebook(cells: list[tuple[str, str]]) -> bytes:
+def _links(question: Question) -> str:
+    files = (min(NOTEBOOKS.glob(f"{lesson:02}_*.ipynb")).name for lesson in question.lessons)
+    links = ", ".join(f"[lesson {name[:2]}]({name})" for name in files)
+    return f"\n\n*See {links}.*" * bool(links)
+
+
+def _notebook(cells: list[tuple[str, str]], folder: str, code: str) -> bytes:
     import nbformat
 
     makers: dict[str, Any] = {
@@ -161,7 +117,8 @@ def _notebook(cells: list[tuple[str, str]]) -> bytes:
     notebook = nbformat.v4.new_notebook(
         cells=[makers[kind](source, id=f"cell-{i}") for i, (kind, source) in enumerate(cells)],
         metadata={
-            "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"}
+            "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+            "aptness": {"format": FORMAT, "folder": folder, "sheet": code},
         },
     )
     return f"{nbformat.writes(notebook)}\n".encode()

@@ -18,6 +18,7 @@ from .course.worksheets.make import ALL_TOPICS, make_worksheets, topics_from
 from .course.worksheets.marking import mark
 from .diagnosis.report import diagnose
 from .model.fitting import lm
+from .reading.notes import ReadingNote
 from .reading.table import read
 
 _READ_OPTIONS = (
@@ -44,6 +45,7 @@ def main(argv: list[str] | None = None) -> int:
         parser.error(f"unrecognized arguments: {' '.join(flags)}")
     args.flags = flags
     with warnings.catch_warnings():
+        warnings.simplefilter("always", ReadingNote)
         warnings.showwarning = lambda message, *_, **__: _tell(f"note: {message}")
         try:
             return int(args.run(args))

@@ -1,48 +1,85 @@
-"""The site, built afresh and read from disk with the network cut off."""
+"""The site and its decks, built afresh and read from disk with the network cut off."""
+
+import os
+import re
+import zipfile
+from pathlib import Path
+from urllib.request import url2pathname
 
 import pytest
+from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect
+from slide_rules import SHOWN, faults, presses
 
+import aptness as ap
 import build_site
-from lessons import cells, each_lesson, outputs
+from aptness.course.exercises import exercises, roundings
+from aptness.explore.explorer import WIDGET
+from lessons import LESSONS, cells, each_lesson, outputs, read
 
-PROBLEMS = """() => ({
-  sideways: document.documentElement.scrollWidth > innerWidth,
-  broken: [...document.images].filter(image => !image.naturalWidth).length,
-  math_errors: document.querySelectorAll('mjx-merror, mjx-mtext[style*="red"]').length,
-  raw_math: [...document.querySelectorAll('article p, article li, article td')]
-    .filter(node => /\\$|\\\\\\(/.test(node.innerText)).length,
-})"""
+pytestmark = pytest.mark.browser
+
+PROBLEMS = """async () => {
+  await window.MathJax?.startup?.promise;
+  const images = [...document.querySelectorAll('article img')];
+  images.forEach(image => { image.loading = 'eager' });
+  await Promise.allSettled(images.map(image => image.decode()));
+  const drawnAt = image => parseFloat(image.style.getPropertyValue('--width'));
+  return {
+    sideways: document.documentElement.scrollWidth > innerWidth,
+    broken: images.filter(image => !image.naturalWidth).length,
+    shrunk: images.filter(image => image.width < 0.7 * drawnAt(image)).length,
+    math_errors: document.querySelectorAll('mjx-merror, mjx-mtext[style*="red"]').length,
+    raw_math: [...document.querySelectorAll('article p, article li, article td')]
+      .filter(node => /\\$.*\\$|\\\\\\(/.test(node.innerText)).length,
+  };
+}"""
 
 
 @pytest.fixture(scope="module")
 def site(tmp_path_factory):
+    if built := os.environ.get("APTNESS_SITE"):  # saves the build, while a test is being written
+        return Path(built)
     folder = tmp_path_factory.mktemp("site")
     assert build_site.main(folder) == 0
     return folder
 
 
 @pytest.fixture
-def reader(page):
-    asked = []
+def reader(page, site):
+    """A page whose ``visit`` opens a file of the site. Any request or script error fails it."""
+    problems = []
     page.route(
         lambda url: url.startswith("http"),
-        lambda route: (asked.append(route.request.url), route.abort()),
+        lambda route: (problems.append(route.request.url), route.abort()),
     )
+    page.on("pageerror", lambda error: problems.append(error))
+    page.visit = lambda name, query="": page.goto((site / name).as_uri() + query)
     yield page
-    assert asked == []
+    assert problems == []
 
 
-@pytest.mark.browser
-def test_the_site_builds_without_warnings_and_has_the_reference(site):
+def serious(page):
+    found = Axe().run(page).response["violations"]
+    return [
+        (v["id"], v["nodes"][0]["html"][:150])
+        for v in found
+        if v["impact"] in ("serious", "critical")
+    ]
+
+
+def test_the_site_is_small_and_has_the_reference_by_lesson_and_the_wheel(site):
+    assert sum(path.stat().st_size for path in site.rglob("*")) < 150e6
     reference = (site / "docs" / "api.html").read_text("utf-8")
-    for name in (
-        "aptness.brown_forsythe",
-        "aptness.Report.save",
-        "aptness.plot.qq",
-        "aptness.explore.split",
-    ):
-        assert f'id="{name}"' in reference
+    places = [
+        "Is the variance constant?</a>",
+        'id="aptness.brown_forsythe"',
+        'id="aptness.Report.save"',
+    ]
+    assert all(place in reference for place in places)
+    assert reference.index('id="aptness.explore.split"') < reference.index('id="aptness.plot.qq"')
+    (wheel,) = re.findall(r'href="(files/[^"]+\.whl)"', (site / "index.html").read_text("utf-8"))
+    assert "aptness/cli.py" in zipfile.ZipFile(site / wheel).namelist()
 
 
 def test_a_broken_link_fails_the_build(tmp_path):
@@ -52,25 +89,157 @@ def test_a_broken_link_fails_the_build(tmp_path):
         assert build_site.build(tmp_path / "source", tmp_path / "out") == status
 
 
-@pytest.mark.browser
 @each_lesson
-def test_a_lesson_reads_on_a_phone(site, reader, path):
+def test_a_lesson_works_on_a_phone(site, reader, path):
+    fetched = set()
+    reader.on("request", lambda request: fetched.add(request.url.split("?")[0]))
     reader.set_viewport_size({"width": 375, "height": 700})
-    reader.goto((site / "notebooks" / f"{path.stem}.html").as_uri())
+    reader.visit(f"notebooks/{path.stem}.html")
     reader.evaluate("window.MathJax?.startup?.promise")
+    files = [Path(url2pathname(url[7:])) for url in fetched if url.startswith("file:")]
+    assert sum(file.stat().st_size for file in files) < 3e6
+
     assert not any((problems := reader.evaluate(PROBLEMS)).values()), problems
-    text = "".join(cell.source for cell in cells(path, "markdown"))
-    assert (reader.locator("mjx-container").count() > 0) == ("$" in text)
-    alts = [
-        o.metadata["image/png"]["alt"] for o in outputs(path) if "image/png" in o.get("data", {})
-    ]
-    assert reader.locator("article img").evaluate_all("all => all.map(image => image.alt)") == alts
-    solutions = reader.locator("details:has(> summary:text-is('Solution')) pre")
-    assert solutions.count() >= text.count("<summary>Solution")
-    assert not any(solution.is_visible() for solution in solutions.all())
+    pictures = [o for o in outputs(path) if "image/png" in o.get("data", {})]
+    alts = reader.locator("article img").evaluate_all("all => all.map(image => image.alt)")
+    assert alts == [o.metadata["image/png"]["alt"] for o in pictures]
+    assert not any(code.is_visible() for code in reader.locator("article details pre").all())
+    links = reader.locator(".downloads a").evaluate_all(
+        "all => all.map(a => a.getAttribute('href'))"
+    )
+    assert [(site / "notebooks" / link).exists() for link in links] == [True] * max(len(links), 2)
+    checks = sum('ap.check("' in cell.source for cell in cells(path, "code"))
+    assert reader.locator("form[data-exercise]").count() == checks
+    assert serious(reader) == []
+
+    explorers = reader.locator(".explorer").all()
+    assert len(explorers) == sum(WIDGET in o.data for o in pictures)
+    for explorer in explorers:
+        for control in explorer.locator("input, select").all():
+            before = explorer.locator("[role=status]").text_content()
+            control.press("End")
+            if explorer.locator("[role=status]").text_content() == before:
+                control.press("Home")
+            assert explorer.locator("[role=status]").text_content() != before
+            assert (
+                site / "frames" / explorer.locator("img").get_attribute("src").split("frames/")[1]
+            ).exists()
 
 
-@pytest.mark.browser
-def test_search(site, reader):
-    reader.goto((site / "search.html").as_uri() + "?q=Woodbury")
-    expect(reader.locator("#search-results a[href*='07_outliers']").first).to_be_visible()
+@pytest.mark.parametrize("name", ["index", "search", "docs/api", "docs/glossary", "docs/accuracy"])
+def test_the_other_pages_are_accessible(reader, name):
+    reader.visit(f"{name}.html")
+    assert serious(reader) == []
+
+
+def test_a_slider_shows_what_the_real_explorer_does_and_says_its_value(reader, toluca):
+    real = ap.explore.split(toluca)
+    real.controls["split"].value, real.controls["center"].value = 80, "mean"
+    reader.visit("notebooks/04_constant_variance.html")
+    explorer = reader.locator(".explorer").first
+    before = explorer.locator("img").get_attribute("src")
+    explorer.get_by_role("slider", name="Split").press("ArrowRight")
+    explorer.locator("select").select_option("mean")
+    assert explorer.locator("[role=status]").text_content() == real.text
+    assert explorer.get_by_role("slider").get_attribute("aria-valuetext") == "80"
+    assert before.split("/")[-1] not in explorer.locator("img").get_attribute("src")
+    expect(explorer).to_contain_text("need the notebook: α")
+
+
+def test_the_pages_checker_agrees_with_ap_check(reader):
+    trials = []
+    for name, entry in exercises().items():
+        right = entry["answer"]
+        tried = [
+            right,
+            *(slip["answer"] for slip in entry.get("slips", [])),
+            *entry.get("choices", []),
+        ]
+        if isinstance(right, str):
+            tried += [f" {right.upper()} ", "no idea"]
+        else:
+            tried += [
+                *roundings(right),
+                *(right + k * entry["tolerance"] for k in (-1.1, -0.9, 0.9, 5)),
+            ]
+        trials += [(name, answer) for answer in tried if not entry.get("retired")]
+    reader.visit("index.html")
+    theirs = reader.evaluate(
+        "all => all.map(([name, answer]) => checkAnswer(name, `${answer}`))", trials
+    )
+    ours = [ap.check(name, answer) for name, answer in trials]
+    assert theirs == [{"correct": each.correct, "message": each.message} for each in ours]
+
+
+def test_progress_is_kept_and_shown_by_lesson(reader):
+    reader.visit("notebooks/04_constant_variance.html")
+    form = reader.locator('form[data-exercise="4.3"]')
+    for answer, verdict in (("C", "Not yet. C is a football"), ("b", "✓ Right")):
+        form.locator("input").fill(answer)
+        form.locator("input").press("Enter")
+        expect(form).to_contain_text(verdict)
+    reader.reload()
+    expect(form).to_contain_text("✓ Right")
+    reader.visit("index.html")
+    expect(reader.locator("article a[href*='04_constant']")).to_contain_text("1/4")
+
+
+def test_both_games_can_be_played(reader):
+    reader.visit("notebooks/15_practice.html")
+    games = reader.locator(".explorer:has(button)").all()
+    assert len(games) >= 2
+    for game in games:
+        right = 0
+        for played in range(1, 5):
+            game.locator("select").select_option(index=1)
+            right += game.locator("[role=status]").text_content().startswith(("Yes", "Right"))
+            game.locator("select").select_option(index=2)  # a second guess does not count
+            expect(game).to_contain_text(f"first guess: {right} of {played}")
+            before = game.locator("img").get_attribute("src")
+            game.locator("button").click()
+            assert game.locator("img").get_attribute("src") != before
+
+
+@pytest.mark.parametrize(
+    ("words", "lesson"),
+    [("heteroskedasticity", "04_constant_variance"), ("Cook's distance", "08_influence")],
+)
+def test_a_search_leads_through_the_glossary_to_the_lesson(reader, words, lesson):
+    reader.visit("search.html", f"?q={words}")
+    reader.locator("#search-results a[href*='glossary']").first.click()
+    entry = reader.locator("section > section", has_text=re.compile(words.replace("'", ".")))
+    expect(entry.locator(f"a[href*='{lesson}']").first).to_be_visible()
+
+
+@each_lesson
+def test_every_slide_of_a_deck_suits_a_lecture_hall(reader, path):
+    reader.visit(f"slides/{path.stem}.html")
+    reader.wait_for_function("Reveal.isReady()")
+    on_screen = reader.locator("section.present > .cell, section.present > .visible > .cell")
+    problems, before = [], None
+    for index, code_wanted in presses(read(path).cells):
+        if index:
+            for slider in reader.locator("section.present input:visible").all()[:1]:
+                slider.press("ArrowRight")  # a clicker must still work after this
+                before = on_screen.evaluate_all(SHOWN)
+            reader.keyboard.press("PageDown")
+        shown = on_screen.evaluate_all(SHOWN)
+        problems += [f"cell {index} {fault}" for fault in faults(shown, before, code_wanted)]
+        before = shown
+        if folder := os.environ.get("APTNESS_SHOTS"):
+            reader.screenshot(path=f"{folder}/deck_{path.stem}_{index:03}.png")
+    assert not problems, "\n".join(problems)
+    assert reader.evaluate(
+        "Reveal.isLastSlide() && Reveal.getSlides().some(s => Reveal.getSlideNotes(s))"
+    )
+    reader.keyboard.press("PageUp")
+    assert on_screen.evaluate_all(SHOWN) != before
+    reader.set_viewport_size({"width": 1920, "height": 1080})
+    reader.wait_for_function("Reveal.getScale() == 1.5")
+
+
+def test_a_page_to_hand_in_prints_its_formulas(reader, tmp_path):
+    reader.goto(ap.hand_in(LESSONS[4], tmp_path / "page.html").as_uri())
+    assert "\\frac" not in reader.inner_text("body")
+    assert reader.locator("div.math svg").first.bounding_box()["width"] > 100
+    assert reader.pdf().count(b"/Subtype /Image") >= 7

@@ -1,5 +1,7 @@
 """The two sliders that matter most, dragged with a mouse."""
 
+import re
+
 import pytest
 from playwright.sync_api import expect
 
@@ -63,3 +65,27 @@ def test_an_unrun_lesson_shows_still_pictures_and_no_pop_up(lab):
     expect(lab.reveal("ap.explore.boxcox(").locator(".jp-OutputArea img")).to_be_visible()
     lab.page.wait_for_timeout(3000)
     assert lab.pop_ups() == 0
+
+
+def test_sliders_and_pictures_are_described_and_outlive_their_kernel(lab):
+    lab.open("notebooks/04_constant_variance.ipynb")
+    lab.run_all()
+    figure = lab.reveal('against="lot_size")').locator(".jp-OutputArea img")
+    expect(figure).to_have_attribute("alt", re.compile("Toluca residuals"))
+    cell = lab.reveal("ap.explore.split(")
+    cell.get_by_role("slider", name="Split").press("ArrowRight")
+    expect(cell.get_by_role("slider", name="Split")).to_have_attribute("aria-valuetext", "80")
+
+    lab.page.evaluate("jupyterapp.shell.currentWidget.context.save()")
+    lab.close()
+    lab.open("notebooks/04_constant_variance.ipynb")
+    cell = lab.reveal("ap.explore.split(")
+    expect(cell.get_by_role("img", name="Residuals in a low and a high group")).to_be_visible()
+    assert "displaying widget" not in cell.inner_text()
+
+
+def test_the_export_menu_offers_nothing_that_needs_more_installed(lab):
+    lab.open("notebooks/00_start_here.ipynb")
+    formats = lab.page.evaluate("jupyterapp.serviceManager.nbconvert.getExportFormats()")
+    assert "html" in formats
+    assert not [name for name in formats if "pdf" in name]

@@ -1,5 +1,6 @@
 """What nbval cannot see in the committed notebooks."""
 
+import itertools
 import json
 import re
 import subprocess
@@ -80,6 +81,18 @@ def test_slide_types_are_those_that_the_slideshow_knows(path):
     # It drops a cell whose type is "-". One that continues a slide has no type at all.
     assert slide_types(path)[0] == "slide"
     assert set(slide_types(path)) <= {"slide", "subslide", "fragment", "notes", "skip", None}
+
+
+@each_lesson
+def test_a_prediction_is_asked_for_before_its_answer_is_shown(path):
+    shown = [
+        (c, t)
+        for c, t in zip(read(path).cells, slide_types(path), strict=True)
+        if t not in ("notes", "skip")
+    ]
+    for (cell, _), (_, kind) in itertools.pairwise(shown):
+        if cell.cell_type == "markdown" and "**Predict" in cell.source:
+            assert kind is not None, cell.source
 
 
 @each_lesson

@@ -167,6 +167,7 @@ class Report(Page):
             far = f" Look at {listing(self.suspects)}." * (self.first == "outliers")
             words += [_PLAINLY[self.first] + far, check.advice]
             words += ["Then diagnose again."] * bool(check.remedy)
+            words += [f"But an omitted column may be the real cause. {r}" for r in self._unused[:1]]
         else:
             words += self._worries()
         if borderline := [DEPARTURES[k].NAME for k, c in self.checks.items() if c.is_borderline]:
@@ -203,9 +204,7 @@ class Report(Page):
             )
         if self._response is not None and self._response.needs_another_model:
             worries.append(f"A {self._response.kind} response needs another kind of model.")
-        return worries + ["The residuals follow a column that the model leaves out."] * bool(
-            self._unused
-        )
+        return worries + self._unused[:1]
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain values that ``json.dumps`` takes."""
@@ -251,7 +250,7 @@ class Report(Page):
         blocks += [
             Heading("Cases, terms and other columns"),
             self._cases_and_terms(),
-            *self.remarks,
+            *(remark for remark in self.remarks if remark not in self._unused[:1]),
         ]
         title = f"Diagnosis of {self.fit.formula}, {self.fit.n:,} cases"
         return title, [*blocks, *counting_remark(self.fit), *self._notes()]

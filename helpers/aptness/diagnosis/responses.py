@@ -53,7 +53,7 @@ def recognise(fit: Fit, has_fan: bool) -> Response | None:
     if is_whole and (values[0] <= 1 or has_fan):
         advice = (
             "Y is made of whole numbers from 0 up. If they are counts, their spread grows with "
-            "their mean, and Poisson or negative binomial regression is made for that (lesson 19)."
+            "their mean, and Poisson or negative binomial regression is made for that."
         )
         return Response("count", advice, needs_another_model=values[0] <= 1 and np.median(y) < 10)
     return None

@@ -117,11 +117,8 @@ def _feedback(result: Result) -> bytes:
     row, typed = result.row, result.sheet.typed if result.sheet else {}
     parts = [f"<h1>{escape(title := f'Worksheet: {result.who}')}</h1>"]
     if result.marks:
-        parts.append(
-            as_html(
-                f"{_marks_row(result)['total']} out of {len(result.marks)}, before the written part."
-            )
-        )
+        total = _marks_row(result)["total"]
+        parts.append(as_html(f"{total} out of {len(result.marks)}, before the written part."))
     for column in (column for column in row if re.fullmatch(r"question \d+", column)):
         i = column.split()[1]
         parts += [f"<h2>Question {i}</h2>", as_html(row[column].replace("`", ""))]

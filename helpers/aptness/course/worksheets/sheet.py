@@ -11,7 +11,7 @@ import numpy as np
 from ..paths import NOTEBOOKS
 from .answers import WRITTEN_PROMPT
 from .key import FORMAT
-from .questions import RUBRIC, Question, plantable, questions
+from .questions import RUBRIC, Answer, Question, plantable, questions
 from .roster import Student
 from .scenarios import CASES, DEPARTURES, scenario
 
@@ -29,7 +29,7 @@ _SETTINGS = [
     ("production runs", "pallets", "the size in pallets", "energy", "the energy in kilowatt-hours"),
 ]
 _HOW = """\
-**How to answer.** Work in the empty cells. Then type each result in the place of `None`: a number
+**How to answer.** Work in the empty cells. Type each result in the place of `None`: a number
 with at least three significant digits, such as `-1.25`, or a word in quotation marks. Type the
 value itself, because the marking does not run your code. The links to lessons work if this sheet
 and its data file are in your course folder."""
@@ -37,7 +37,7 @@ _HANDING_IN = """\
 ## Handing in
 
 Run the cell below. It says whether each answer is filled in and of the right kind, not whether it
-is right. Then save this notebook, and hand in its `.ipynb` file. The file's name does not matter."""
+is right. Then save this notebook, and hand in its `.ipynb` file, under any name."""
 
 
 @dataclass(frozen=True)
@@ -71,7 +71,8 @@ def make_sheet(student: Student, seed: str, topics: Collection[int]) -> Sheet:
         f'fit = ap.lm("{y} ~ {x}", data, first_case=1)\nfit.data.head()'
     )
     title = f"# Regression diagnostics worksheet\n\n{owner}\n\n{story}\n\n{_HOW}"
-    cells, answers = [("markdown", title), ("code", start)], {}
+    cells = [("markdown", title), ("code", start)]
+    answers: dict[str, Answer] = {}
     for i, question in enumerate(questions(case, x, y, topics, visible), 1):
         own = {f"q{i}_{name}": answer for name, answer in question.answers.items()}
         lines = "\n".join(f"{name} = None" for name in own)

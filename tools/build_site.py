@@ -60,11 +60,20 @@ def build(source: Path, folder: Path) -> int:
     return build_main(["--fail-on-warning", "--quiet", *work, str(source), str(folder)])
 
 
+def trim(static: Path) -> None:
+    """Drop what no page uses, and a 1.5 MB script that only redraws icons that a font has."""
+    (static / "scripts" / "fontawesome.js").write_text("")
+    for path in [*static.rglob("*.map"), *static.glob("mathjax/*.js")]:
+        if path.name != "tex-chtml.js":
+            path.unlink()
+
+
 def main(folder: Path) -> int:
     with tempfile.TemporaryDirectory() as scratch:
         gather(source := Path(scratch, "source"), built := Path(scratch, "site"))
         status = build(source, built)
         if status == 0:
+            trim(built / "_static")
             shutil.copytree(built, folder, dirs_exist_ok=True)
             print(f"Open {folder / 'index.html'}")
         return status

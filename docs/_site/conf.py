@@ -22,6 +22,7 @@ html_theme = "sphinx_book_theme"
 html_theme_options = {"use_download_button": False, "footer_content_items": [], "pygments_light_style": "a11y-high-contrast-light"}
 html_context = {"default_mode": "light"}
 html_copy_source = False
+html_show_search_summary = False  # it fetches each page, which a browser refuses from disk
 html_static_path = ["static"]
 html_css_files = ["course.css"]
 html_js_files = ["answers.js", "explorers.js", "exercises.js"]

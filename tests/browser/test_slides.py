@@ -81,5 +81,6 @@ def test_text_scales_and_a_clicker_still_works_after_a_slider(lab):
     at = lab.page.evaluate(index := "jupyterapp.shell.currentWidget.content.activeCellIndex")
     lab.page.keyboard.press("PageDown")
     lab.page.wait_for_function(f"{index} > {at}")
+    small = settle(lab, lab.page.evaluate(index))["smallest"]
     lab.page.set_viewport_size({"width": 1920, "height": 1080})
-    assert settle(lab, lab.page.evaluate(index))["smallest"] == 36
+    assert settle(lab, lab.page.evaluate(index))["smallest"] == pytest.approx(1.5 * small, abs=1)

@@ -65,9 +65,10 @@ def for_reading(notebook: Any, name: str) -> Any:
         if cell.cell_type == "markdown":  # JupyterLab keeps a heading's capitals in its anchor
             cell.source = re.sub(r"\]\(#[\w-]+\)", lambda link: link[0].lower(), cell.source)
         elif found := _CHECK.search(cell.source):
-            cell.source = _CHECK.sub("", cell.source).strip()
+            rest = _CHECK.sub("", cell.source).strip()
+            cell.source = rest or cell.source  # myst-nb would drop an empty cell
             cell.outputs[-1] = _html(_form(found[1]))
-            cell.metadata["tags"] = [] if cell.source else ["remove-input"]
+            cell.metadata["tags"] = [] if rest else ["remove-input"]
     notebook.cells[0].source += f"\n\n{_downloads(name, text)}"
     return notebook
 

@@ -24,3 +24,14 @@ addEventListener(
   },
   true,
 );
+
+// A slide with little on it gets larger type. One with an explorer keeps room for its readout.
+function fit({ currentSlide: slide }) {
+  const isTooWide = (part) => part.scrollWidth > part.clientWidth + 2;
+  for (const size of slide.querySelector(".explorer") ? [24] : [34, 31, 28, 26, 24]) {
+    slide.style.fontSize = `${size}px`;
+    if (slide.offsetHeight < 690 && ![...slide.querySelectorAll(".cell, pre")].some(isTooWide)) break;
+  }
+}
+Reveal.on("ready", fit);
+Reveal.on("slidechanged", fit);

@@ -15,15 +15,38 @@
     if (event.key === " " && event.shiftKey) by = -1;
     event.preventDefault();
     event.stopImmediatePropagation();
-    const stops = notebook.widgets.flatMap((cell, index) => {
-      const type = cell.model.getMetadata("slideshow")?.slide_type;
-      return ["slide", "subslide", "fragment"].includes(type) ? [index] : [];
-    });
+    const stops = places(notebook, ["slide", "subslide", "fragment"]);
     const next = stops[stops.findLastIndex((index) => index <= notebook.activeCellIndex) + by];
     if (next === undefined) return;
     notebook.mode = "command";
     notebook.activeCellIndex = next;
     notebook.activeCell.node.focus({ preventScroll: true });
+    fit(notebook);
+  }
+
+  function places(notebook, types) {
+    const typeOf = (cell) => cell.model.getMetadata("slideshow")?.slide_type;
+    return notebook.widgets.flatMap((cell, index) => (types.includes(typeOf(cell)) ? [index] : []));
+  }
+
+  // A slide with little on it gets larger type. One with an explorer keeps room for its readout.
+  function fit(notebook) {
+    const starts = places(notebook, ["slide", "subslide"]);
+    const which = starts.findLastIndex((index) => index <= notebook.activeCellIndex);
+    const hidden = places(notebook, ["notes", "skip"]);
+    const nodes = notebook.widgets
+      .map((cell) => cell.node)
+      .filter((_, i) => i >= starts[which] && !(i >= starts[which + 1]) && !hidden.includes(i));
+    const within = (selector) => nodes.flatMap((node) => [...node.querySelectorAll(selector)]);
+    const wide = ".cm-scroller, .jp-OutputArea-output, .jp-RenderedMarkdown, pre, mjx-container";
+    nodes.forEach((node) => node.classList.add("aptness-measuring"));
+    for (const grow of within(".jupyter-widgets").length ? [1] : [1.4, 1.28, 1.16, 1.08, 1]) {
+      notebook.node.style.setProperty("--grow", grow);
+      const height = nodes.reduce((sum, node) => sum + node.offsetHeight, 0);
+      const isTooWide = within(wide).some((part) => part.clientWidth && part.scrollWidth > part.clientWidth + 2);
+      if (height < 0.9 * innerHeight && !isTooWide) break;
+    }
+    nodes.forEach((node) => node.classList.remove("aptness-measuring"));
   }
 
   function describePictures(cell) {
@@ -67,6 +90,8 @@
     let pending = 0;
     const refresh = () => {
       pending = 0;
+      const current = app.shell.currentWidget?.content;
+      if (document.body.dataset.jpDeckMode === "presenting" && current?.activeCellChanged) fit(current);
       for (const panel of app.shell.widgets("main")) {
         for (const cell of panel.content?.activeCellChanged ? panel.content.widgets : []) {
           if (cell.outputArea) describePictures(cell);

@@ -70,3 +70,5 @@ def test_lab_hands_its_other_flags_to_jupyterlab(tmp_path, monkeypatch):
     assert [(folder.name, flags) for folder, flags in opened] == [
         ("aptness-course", ["--port=9000", "--no-browser"])
     ]
+    assert main(["lab", "hub", "--copy-only"]) == 0
+    assert (len(opened), (tmp_path / "hub" / "00_start_here.ipynb").exists()) == (1, True)

@@ -64,7 +64,7 @@ def _tell(message: str) -> None:
 
 def _lab(args: argparse.Namespace) -> int:
     print(*copy_course(args.folder).sentences(), sep="\n", flush=True)
-    return open_lab(args.folder, args.lab_flags + args.flags)
+    return 0 if args.copy_only else open_lab(args.folder, args.lab_flags + args.flags)
 
 
 def _diagnose(args: argparse.Namespace) -> int:
@@ -133,6 +133,9 @@ def _parser() -> argparse.ArgumentParser:
         "never replaced. Other flags go to JupyterLab: write them as --flag=value.",
     )
     lab.add_argument("folder", nargs="?", type=Path, default=Path("aptness-course"), metavar="DIR")
+    lab.add_argument(
+        "--copy-only", action="store_true", help="for a Jupyter that is running already"
+    )
     for flag in ("--port", "--ip"):  # declared, so that a value after a space is not taken for DIR
         lab.add_argument(
             flag,

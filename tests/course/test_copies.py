@@ -100,3 +100,17 @@ def test_a_lost_file_comes_back_and_a_damaged_one_is_left_alone(clone):
     assert copies.copy_course(mine).copied == ["data/cars.csv"]
     assert (mine / "a.ipynb").read_text() == "my notes"
     assert (mine / "data" / "cars.csv").read_bytes() == (DATA / "cars.csv").read_bytes()
+
+
+def test_work_on_an_older_version_among_the_originals_gets_the_newer_beside_it(clone):
+    originals, publish, mine = clone
+    lesson = nbformat.v4.new_notebook(cells=[nbformat.v4.new_markdown_cell("A new section")])
+    nbformat.write(lesson, originals / "c.ipynb")
+    publish("second")
+    write(originals / "c.ipynb", "my answer")
+    assert copies.copy_course(mine).newer == ["c.new.ipynb"]
+    assert copies.copy_course(mine).newer == []
+    assert (sources(mine)["c.ipynb"], sources(mine)["c.new.ipynb"]) == (
+        "my answer",
+        "A new section",
+    )

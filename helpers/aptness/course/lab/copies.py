@@ -7,6 +7,7 @@ import shutil
 import subprocess
 from dataclasses import dataclass, field
 from pathlib import Path
+from typing import Any
 
 from ...common.errors import listing
 from ...common.files import write_whole
@@ -45,22 +46,29 @@ class Outcome:
 
 def fingerprint(name: str, content: bytes) -> str:
     """Of what a person wrote. Running a notebook, or letting it autosave, does not change it."""
-    if name.endswith(".ipynb"):
-        try:
-            written = [
-                (
-                    cell["cell_type"],
-                    "".join(cell["source"]),
-                    cell["metadata"].get("slideshow", {}).get("slide_type") or None,
-                    cell.get("attachments") or None,
-                )
-                for cell in json.loads(content)["cells"]
-                if cell["source"]
-            ]
-            content = json.dumps(written).encode()
-        except (ValueError, KeyError, TypeError, AttributeError):  # damaged, and so not ours
-            pass
+    if name.endswith(".ipynb") and (cells := _written(content)) is not None:
+        content = json.dumps(cells).encode()
     return hashlib.sha256(content).hexdigest()[:16]
+
+
+def _written(notebook: bytes) -> list[tuple[Any, ...]] | None:
+    try:
+        return [
+            (
+                cell["cell_type"],
+                "".join(cell["source"]),
+                cell["metadata"].get("slideshow", {}).get("slide_type") or None,
+                cell.get("attachments") or None,
+            )
+            for cell in json.loads(notebook)["cells"]
+            if cell["source"]
+        ]
+    except (ValueError, KeyError, TypeError, AttributeError):  # damaged, and so not ours
+        return None
+
+
+def _prose(notebook: bytes) -> set[str]:
+    return {source for kind, source, *_ in _written(notebook) or [] if kind == "markdown"}
 
 
 def copy_course(folder: Path) -> Outcome:
@@ -88,6 +96,11 @@ def copy_course(folder: Path) -> Outcome:
         )
         return next(n for n in names if not os.path.lexists(folder / n) or is_untouched(n))
 
+    def offer(name: str, newer: bytes) -> None:
+        put(beside := free(name, "new"), newer)
+        outcome.newer.append(beside)
+        record[beside] = fingerprint(name, newer)
+
     for name, source in _sources(changed).items():
         present = source.read_bytes()
         original = changed.get(source.name, present) if source.parent == NOTEBOOKS else present
@@ -102,9 +115,7 @@ def copy_course(folder: Path) -> Outcome:
                 put(name, original)
                 outcome.updated.append(name)
             elif record.get(name, first_release.get(name)) != shipped:
-                put(beside := free(name, "new"), original)
-                outcome.newer.append(beside)
-                record[beside] = shipped
+                offer(name, original)
             record[name] = shipped
         elif original is not None and not os.path.lexists(folder / name):
             put(name, original)
@@ -116,6 +127,8 @@ def copy_course(folder: Path) -> Outcome:
             put(place := name if is_free else free(name, "from-notebooks"), present)
             outcome.rescued.append(place)
             record[key] = work
+            if is_free and original and _prose(original) - _prose(present):  # an older version
+                offer(name, original)
     text = json.dumps({"format": 1, "files": record}, indent=1)
     write_whole(folder / RECORD, text.encode(), overwrite=True)
     return outcome

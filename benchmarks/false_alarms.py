@@ -21,6 +21,7 @@ def rejections(fit: ap.Fit, replicated: ap.Fit) -> dict[str, bool]:
         "Brown-Forsythe": ap.brown_forsythe(fit),
         "Breusch-Pagan, studentized": ap.breusch_pagan(fit),
         "Breusch-Pagan, original": ap.breusch_pagan(fit, studentize=False),
+        "White": ap.white_test(fit),
         "Spearman": ap.rank_correlation_test(fit),
         "Normal correlation": ap.normal_correlation_test(fit),
         "Shapiro-Wilk": ap.shapiro_wilk(fit),
@@ -28,6 +29,7 @@ def rejections(fit: ap.Fit, replicated: ap.Fit) -> dict[str, bool]:
         "Kolmogorov-Smirnov, classical": ap.kolmogorov_smirnov(fit),
         "Chi-square normality": ap.chi_square_normality(fit),
         "Durbin-Watson": ap.durbin_watson(fit),
+        "Breusch-Godfrey, 4 lags": ap.breusch_godfrey(fit, lags=4),
         "Runs": ap.runs_test(fit),
         "Bonferroni outlier": ap.outlier_test(fit),
     }

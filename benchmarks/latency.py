@@ -1,4 +1,7 @@
-"""Key press to new picture, in chromium: PYTHONPATH=tests python benchmarks/latency.py"""
+"""Key press to new picture, in chromium: PYTHONPATH=tests python benchmarks/latency.py [SITE]
+
+In JupyterLab or, given the folder of a built site, on its pages.
+"""
 
 import shutil
 import sys
@@ -27,6 +30,21 @@ WATCH = """cell => {
   cell.querySelector('img.widget-image').addEventListener('load', () =>
     requestAnimationFrame(() => delays.push((window.shown = performance.now()) - window.pressed)));
 }"""
+WATCH_PAGE = """explorer => {
+  window.delays = [];
+  explorer.addEventListener('keydown', event => window.pressed = event.timeStamp, true);
+  explorer.addEventListener('input', () => explorer.querySelector('img').decode().then(() =>
+    requestAnimationFrame(() => delays.push(performance.now() - window.pressed))));
+}"""
+
+
+def key_delays(page: Any, slider: Any) -> list[float]:
+    """The median and the 95th percentile, over 100 presses."""
+    for i in range(100):
+        slider.press("ArrowLeft" if i % 4 < 2 else "ArrowRight")
+        page.wait_for_function(f"delays.length > {i}")
+        page.wait_for_timeout(50)
+    return list(np.percentile(page.evaluate("delays"), [50, 95]))
 
 
 def measure(lab: Any, name: str, source: str) -> list[str]:
@@ -36,11 +54,7 @@ def measure(lab: Any, name: str, source: str) -> list[str]:
     cell.locator("img.widget-image").wait_for()
     lab.page.wait_for_timeout(1000)
     cell.evaluate(WATCH)
-    for i in range(100):
-        cell.locator(".noUi-handle").first.press("ArrowLeft" if i % 4 < 2 else "ArrowRight")
-        lab.page.wait_for_function(f"delays.length > {i}")
-        lab.page.wait_for_timeout(50)
-    median, high = np.percentile(lab.page.evaluate("delays"), [50, 95])
+    median, high = key_delays(lab.page, cell.locator(".noUi-handle").first)
     lab.drag(cell, 0)
     lab.page.wait_for_timeout(2000)
     last = max(lab.page.evaluate("window.shown - window.pressed"), 0)
@@ -60,6 +74,22 @@ def rows() -> Iterator[list[str]]:
                 page.close()
 
 
+def site_rows(site: Path) -> Iterator[list[str]]:
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        for title, (name, _) in SLIDERS.items():
+            page.goto((site / "notebooks" / f"{name}.html").resolve().as_uri())
+            explorer = page.locator(".explorer").first
+            (slider := explorer.get_by_role("slider").first).focus()  # which fetches the frames
+            page.wait_for_timeout(3000)
+            explorer.evaluate(WATCH_PAGE)
+            yield [title, *(f"{delay:.0f} ms" for delay in key_delays(page, slider))]
+
+
 if __name__ == "__main__":
     print(machine())
-    print_table(["Slider", "Median", "95th percentile", "Last picture after a fast drag"], rows())
+    header = ["Slider", "Median", "95th percentile"]
+    if len(sys.argv) > 1:
+        print_table(header, site_rows(Path(sys.argv[1])))
+    else:
+        print_table([*header, "Last picture after a fast drag"], rows())

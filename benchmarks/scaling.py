@@ -17,7 +17,7 @@ SIZES = (17_414, 174_140, 1_000_000)
 STATISTICS = """curvature_test lack_of_fit squared_residual_test brown_forsythe breusch_pagan
     rank_correlation_test variance_tests normal_correlation_test shapiro_wilk lilliefors
     kolmogorov_smirnov chi_square_normality durbin_watson runs_test outlier_test influence vif
-    boxcox reweight robust_se cochrane_orcutt huber"""
+    boxcox reweight robust_se cochrane_orcutt huber resistant conf_int white_test breusch_godfrey"""
 PLOTS = """scatter residuals scale_location sequence lag qq pp histogram box dot leverage influence
     added_variable partial_residual lack_of_fit boxcox four_plots four_in_one"""
 

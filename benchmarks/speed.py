@@ -1,6 +1,7 @@
-"""Speed beside peers, in one run: python benchmarks/speed.py [sliders|peers|read|lessons ...]
+"""Speed beside peers, in one run: python benchmarks/speed.py [PART ...]
 
-It needs the London file. R (with MASS) and the PyPI package checkmodel are timed if installed.
+The parts are sliders, peers, read, alone and lessons. It needs the London file. R (with MASS, car
+and robustbase) and the PyPI package checkmodel are timed if installed.
 """
 
 import io
@@ -92,6 +93,10 @@ def sliders() -> Iterator[Row]:
         "transform": (ap.explore.transform(fit("sales_training", "score ~ days")), "x_power"),
         "boxcox": (ap.explore.boxcox(fit("plasma", "level ~ age")), "lam"),
         "weights": (ap.explore.weights(fit("cars", "dist ~ speed")), "power"),
+        "collinearity": (ap.explore.collinearity(), "r"),
+        "breakdown": (ap.explore.breakdown(), "bad"),
+        "hildreth_lu": (ap.explore.hildreth_lu(fit("lake_huron", "level ~ year")), "rho"),
+        "coverage": (ap.explore.coverage(), "strength"),
         "lineup": (ap.explore.lineup(toluca, seed=0), "next"),
         "mystery": (ap.explore.mystery(seed=0), "guess"),
     }
@@ -170,6 +175,14 @@ def peers() -> Iterator[Row]:
         theirs = in_r(data, f"fit <- lm({formula}, d, y = TRUE)", work, 7)
         yield beside(f"Box-Cox profile, {name}, {count:,} λ", ours, "`MASS::boxcox`", theirs)
 
+    fit, setup = ap.lm(BIKES, london), f"fit <- lm({BIKES}, d)"
+    ours = median_seconds(partial(ap.resistant, fit), 11)
+    theirs = in_r(london, "", f"robustbase::lmrob({BIKES}, d)", 7)
+    yield beside("`resistant`, London", ours, "`robustbase::lmrob`", theirs)
+    ours = median_seconds(partial(ap.conf_int, fit, method="bootstrap", draws=200), 11)
+    theirs = in_r(london, setup, "car::Boot(fit, R = 200)", 1)
+    yield beside("Bootstrap, London, 200 resamples", ours, "`car::Boot`", theirs)
+
     ours = median_seconds(lambda: ap.diagnose(ap.lm(BIKES, london)).png(), 11)
     work = f'png("p.png", 1265, 638); par(mfrow = c(2, 2)); plot(lm({BIKES}, d)); dev.off()'
     yield beside("`diagnose` and its PNG, London", ours, "R `plot.lm`", in_r(london, "", work, 7))
@@ -212,6 +225,31 @@ def read() -> Iterator[Row]:
             ]
 
 
+def homework_seconds(students: int) -> list[float]:
+    """Making the sheets and marking them, each as a command with its imports."""
+    with tempfile.TemporaryDirectory() as folder:
+        Path(folder, "class.txt").write_text("".join(f"Student {i}\n" for i in range(students)))
+        run = partial(subprocess.run, cwd=folder, check=True, capture_output=True)
+        commands = ("worksheets class.txt --seed 1 --out w", "mark w/answer_key.csv w/students")
+        return [
+            seconds(partial(run, [sys.executable, "-m", "aptness", *command.split()]))
+            for command in commands
+        ]
+
+
+def reported(fit: ap.Fit) -> str:
+    return repr(ap.diagnose(fit, order="rows"))
+
+
+def alone() -> Iterator[Row]:
+    kinds = ("none", "nonlinearity", "variance", "independence", "outliers", "normality")
+    fits = [ap.lm("y ~ x", ap.simulate(kind, n=150, seed=0)) for kind in kinds]
+    times = [median_seconds(partial(reported, fit), 11) for fit in fits]
+    yield ["`diagnose` and its text, n = 150, the slowest of six kinds", duration(max(times))]
+    for work, taken in zip(("Making", "Marking"), homework_seconds(100), strict=True):
+        yield [f"{work} 100 worksheets", duration(taken)]
+
+
 def run_all_seconds(path: Path) -> float:
     """From the first cell to the last, imports included, in a kernel that has just started."""
     notebook = nbformat.read(path, as_version=4)
@@ -232,9 +270,11 @@ def lessons() -> Iterator[Row]:
 if __name__ == "__main__":
     plt.switch_backend("agg")
     print(machine())
-    for part in (sliders, peers, read, lessons):
+    for part in (sliders, peers, read, alone, lessons):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             print_table(
-                ["Lesson", "Run All"] if part is lessons else ["Work", "aptness", "Peer", "Ratio"],
+                ["Work", "Time"]
+                if part in (alone, lessons)
+                else ["Work", "aptness", "Peer", "Ratio"],
                 part(),
             )

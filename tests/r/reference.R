@@ -1,4 +1,4 @@
-# Writes reference.json, the values that tests/test_against_r.py compares with, and runs the R
+# Writes reference.json, the values that tests/stats/test_against_r.py compares with, and runs the R
 # that closes each lesson. From the project's root:
 #
 #   apt-get install r-base-core r-cran-lmtest r-cran-car r-cran-mass r-cran-nortest \

@@ -112,7 +112,7 @@ def _saved(png: bytes, folder: Path) -> str:
 
 
 def as_html(played: dict[str, Any], address: str, key: str) -> str:
-    """The explorer at its first frame. ``course.js`` makes the controls work."""
+    """The explorer at its first frame. ``explorers.js`` makes the controls work."""
     parts, at = [], 0
     for control in played["controls"]:
         name, labels, start = escape(control["name"]), control["labels"], control["start"]

@@ -163,3 +163,16 @@ def test_the_picture_of_the_stakes_is_the_table():
     report = ap.diagnose(fit_of("duncan", "prestige ~ income + education"))
     bars = [line.get_xdata() for line in ap.plot.stakes(report).axes[0].lines[1:4:2]]
     assert_allclose(bars, report.stakes.loc["income", ["lower", "upper"]])
+
+
+def test_a_cubic_on_few_cases_can_still_fail():
+    x = np.linspace(-2, 2, 20)
+    y = x**4 + np.random.default_rng(0).normal(0, 0.3, 20)
+    report = ap.diagnose(ap.lm("y ~ x + I(x**2) + I(x**3)", {"x": x, "y": y}))
+    assert report.first == "nonlinearity"
+
+
+def test_borderline_evidence_tempers_the_headline():
+    verdict = ap.diagnose(ap.lm("dist ~ speed", ap.load("cars"))).verdict
+    assert verdict.startswith("No clear evidence")
+    assert "borderline evidence of non-normal errors" in verdict

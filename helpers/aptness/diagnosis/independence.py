@@ -27,7 +27,7 @@ from ..stats.result import TestResult
 from ..stats.seasons import periods, with_season
 from .problem import LEVEL, Finding, Mended, Problem, Remedy
 
-NAME, LESSON = "the dependent errors", "06_independence"
+NAME, LESSON = "dependent errors", "06_independence"
 SCREEN = "Tested again"
 _NO_ORDER = (
     "no order or groups were given. If the rows follow each other in time, name that column with "

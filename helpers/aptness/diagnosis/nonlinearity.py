@@ -15,7 +15,7 @@ from ..stats.nonlinearity import curvature_test
 from ..stats.result import TestResult
 from .problem import LEVEL, Axis, Finding, Mended, Problem, Remedy
 
-NAME, LESSON = "the curved mean", "02_nonlinearity"
+NAME, LESSON = "a curved mean", "02_nonlinearity"
 SCREEN = "F tests of added curves and interactions"
 _MOST_EFFECTS = 10
 
@@ -62,7 +62,10 @@ def _bends(fit: Fit, axis: Axis) -> Array:
         return (z * z if fit.has_intercept else x * x)[:, None]
     knots = np.quantile(z, [1 / 3, 2 / 3] if fit.df_resid >= 25 else [])
     beyond = [np.maximum(z - knot, 0) for knot in knots]
-    return np.array([z, z * z, *(b * b * b for b in (z, *beyond))]).T
+    bends = [z, z * z, *(b * b * b for b in (z, *beyond))]
+    if not beyond and fit.qr.spans(fit.whiten(bends[2])):  # or a cubic could never fail
+        bends.append(z**4)
+    return np.array(bends).T
 
 
 def _lacking_terms(fit: Fit) -> Iterator[tuple[str, Callable[[], Array]]]:

@@ -16,7 +16,7 @@ from ..stats.result import TestResult
 from ..stats.robust import huber
 from .problem import Finding, Mended, Problem, Remedy
 
-NAME, LESSON = "the non-normal errors", "05_normality"
+NAME, LESSON = "non-normal errors", "05_normality"
 SCREEN = "Tested again"
 _STAYS = (
     "With many cases, non-normal errors matter little for the coefficients. For a new case, use "

@@ -16,7 +16,7 @@ from ..stats.resistant import search
 from ..stats.result import TestResult
 from .problem import LEVEL, Finding, Mended, Problem, Remedy
 
-NAME, LESSON = "the outliers", "07_outliers"
+NAME, LESSON = "outliers", "07_outliers"
 SCREEN = "Starting from a resistant fit"
 _MOST_ONE_BY_ONE, _LARGEST_SHARE, _MOST_COEFFICIENTS = 10, 0.3, 80
 _CHECK = (

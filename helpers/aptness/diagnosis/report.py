@@ -158,7 +158,8 @@ class Report(Page):
             return f"Mend first: {self.first}"
         if self._worries():
             return "No assumption is seen to fail, but do not trust this fit yet"
-        return "No evidence of trouble, as far as these checks can see"
+        clear = "clear " * any(check.is_borderline for check in self.checks.values())
+        return f"No {clear}evidence of trouble, as far as these checks can see"
 
     def _opening(self) -> list[str]:
         words = []
@@ -170,8 +171,8 @@ class Report(Page):
             words += [f"But an omitted column may be the real cause. {r}" for r in self._unused[:1]]
         else:
             words += self._worries()
-        if borderline := [DEPARTURES[k].NAME for k, c in self.checks.items() if c.is_borderline]:
-            names = " and of ".join(name.removeprefix("the ") for name in borderline)
+        if borderline := [kind for kind, check in self.checks.items() if check.is_borderline]:
+            names = " and of ".join(DEPARTURES[kind].NAME for kind in borderline)
             words.append(f"There is borderline evidence of {names}.")
         if self.first is None and self.fit.n < _FEW_CASES:
             words.append(

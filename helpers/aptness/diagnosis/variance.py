@@ -13,7 +13,7 @@ from ..stats.variance import breusch_pagan
 from ..stats.weighting import log_linear_spread, reweight
 from .problem import Finding, Mended, Problem, Remedy
 
-NAME, LESSON = "the changing spread", "04_constant_variance"
+NAME, LESSON = "a changing spread", "04_constant_variance"
 SCREEN = "The same on each predictor's ranks"
 _HC3 = "To keep the estimates and correct only their intervals, use ap.conf_int(fit, method='hc3')."
 

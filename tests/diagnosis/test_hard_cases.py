@@ -176,3 +176,9 @@ def test_borderline_evidence_tempers_the_headline():
     verdict = ap.diagnose(ap.lm("dist ~ speed", ap.load("cars"))).verdict
     assert verdict.startswith("No clear evidence")
     assert "borderline evidence of non-normal errors" in verdict
+
+
+def test_the_response_on_another_scale_is_not_an_omitted_predictor():
+    cars = ap.load("cars").set_axis(["a", "b"] * 25)
+    fit = ap.lm("root ~ speed", cars.assign(root=cars["dist"] ** 0.5))
+    assert ap.diagnose(fit).remarks == []

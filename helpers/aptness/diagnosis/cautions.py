@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import special
+from scipy import special, stats
 
 from ..common.arrays import Array
 from ..common.display import p_phrase
@@ -84,6 +84,8 @@ def _tests_of(model: Mended, values: pd.Series) -> list[tuple[float, float, str,
     add = "If it belongs in the model, add it with fit.with_terms({!r}) (lesson 09)."
     if column.kind == "number" and np.isfinite(levels).all():
         x = column.values.fillna(column.values.mean()).to_numpy()
+        if abs(stats.spearmanr(x[is_known], model.problem.fit.Y[is_known]).statistic) > 1 - 1e-9:
+            return []  # the response itself, on another scale
         new = model.new_directions(model.problem.fit.whiten(x - x.mean())[:, None])
         if new.size and model.df > 2:
             share = min(float(model.e @ new[:, 0]) ** 2 / model.sse, 1 - 1e-12)

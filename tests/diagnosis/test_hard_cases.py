@@ -182,3 +182,10 @@ def test_the_response_on_another_scale_is_not_an_omitted_predictor():
     cars = ap.load("cars").set_axis(["a", "b"] * 25)
     fit = ap.lm("root ~ speed", cars.assign(root=cars["dist"] ** 0.5))
     assert ap.diagnose(fit).remarks == []
+
+
+def test_a_measurement_in_whole_numbers_is_offered_as_a_predictor_and_not_as_clusters():
+    bikes = ap.load("bikes_dc")
+    noon = bikes.loc[bikes["timestamp"].dt.hour == 12, ["cnt", "t1", "hum"]]
+    (remark,) = ap.diagnose(ap.lm("cnt ~ t1", noon)).remarks[-1:]
+    assert "with_terms('hum')" in remark

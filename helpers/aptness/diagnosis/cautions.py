@@ -91,6 +91,8 @@ def _tests_of(model: Mended, values: pd.Series) -> list[tuple[float, float, str,
             share = min(float(model.e @ new[:, 0]) ** 2 / model.sse, 1 - 1e-12)
             pvalue = special.fdtrc(1, model.df - 1, share / (1 - share) * (model.df - 1))
             tests.append((pvalue, share, name, add.format(quoted(name))))
+            # Whole numbers are labels only if they say more than a straight line in them does.
+            model = Mended(model.problem, {"nonlinearity": new})
     is_label = column.kind != "number" or (len(levels) > 2 and (levels == np.round(levels)).all())
     if is_label and len(levels) <= n / 2:
         finding = in_clusters(model, codes)

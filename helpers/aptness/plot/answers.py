@@ -118,11 +118,13 @@ def draw_stakes(table: pd.DataFrame, term: str, ax: Axes) -> Axes:
     for name, (coef, lower, upper) in table.xs(term).iterrows():
         at, colour = -analyses.index(name), BLUE if name == analyses[0] else ORANGE
         ax.plot([coef], [at], [lower, upper], [at, at], color=colour, lw=2.5)[0].set_marker("o")
-        ax.text(0.02, at + 0.16, name, transform=ax.get_yaxis_transform(), size=10)
+        label = ax.text(0.02, at + 0.16, name, transform=ax.get_yaxis_transform(), size=10)
+        label.set_bbox({"color": "white", "pad": 1})  # the line at zero passes behind it
     left, right = ax.get_xlim()
     if left - (right - left) < 0 < right + (right - left):
         ax.axvline(0, color=GREY, lw=1, zorder=0)
     ax.set(yticks=[], ylim=(0.6 - len(analyses), 0.75))
-    ax.locator_params(axis="x", nbins=4)
+    ax.locator_params(axis="x", nbins=3)
+    ax.xaxis.set_major_formatter("{x:g}")  # a shared power of ten would overprint the axis's name
     ax.spines["left"].set_visible(False)
     return ax

@@ -66,6 +66,7 @@ AFTER: dict[str, Step] = {
     **{name: getattr(ap, name) for name in ("reweight", "cochrane_orcutt", "first_differences")},
     **{name: getattr(ap, name) for name in ("huber", "resistant")},
 }
+OPTIONS: dict[str, Any] = {"cluster": {"groups": "g"}, "bootstrap": {"draws": 500}}
 # The interval, its method, the remedy before it, the data that suit it, and data that do not.
 TRIED: list[tuple[Step, str, str, list[str], list[str]]] = [
     (slope, "", "", ["sound", "skew"], ["fan", "AR(1)", "clusters"]),
@@ -109,8 +110,7 @@ def coverage(interval: Step, method: str, after: str, data: str, n: int, samples
     if after == "first_differences":  # evenly spaced x would difference to a constant
         x = rng.permutation(x)
     base = ap.lm("y ~ x", {"x": x, "y": x, "g": np.arange(n) // 5})
-    how = {"method": method} if method else {}
-    how |= {"groups": "g"} if method == "cluster" else {}
+    how = {"method": method, **OPTIONS.get(method, {})} if method else {}
     held, cautioned = [], False
     for _ in trange(samples, delay=2, leave=False):
         y, target = targets(interval, TRUTHS[data], x, rng)

@@ -89,3 +89,22 @@ def test_the_export_menu_offers_nothing_that_needs_more_installed(lab):
     formats = lab.page.evaluate("jupyterapp.serviceManager.nbconvert.getExportFormats()")
     assert "html" in formats
     assert not [name for name in formats if "pdf" in name]
+
+
+def test_a_progress_bar_shows_while_a_cell_works_and_leaves_nothing(lab):
+    lab.open("notebooks/00_start_here.ipynb")
+    lab.append_cell(
+        "import pathlib, time, aptness.common.progress as bar\n"
+        "for _ in bar.progress(range(3000), 'Wait' + 'ing'):\n"
+        "    time.sleep(0 if pathlib.Path('seen').exists() else 0.1)"
+    )
+    lab.command("notebook:run-all-cells")
+    cell = lab.reveal("bar.progress(")
+    expect(cell).to_contain_text("Waiting")
+    lab.page.evaluate(
+        """jupyterapp.serviceManager.contents.save(
+             'notebooks/seen', {type: 'file', format: 'text', content: ''})"""
+    )
+    lab.wait_until_idle()
+    expect(cell).not_to_contain_text("Waiting")
+    assert lab.errors() == []

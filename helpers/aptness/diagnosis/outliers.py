@@ -186,8 +186,8 @@ def size_in_words(problem: Problem, finding: Finding) -> str:
     if "or_a_curve" in finding.details:
         words.append(
             "A curve through them fits about as well as a line without them, and the data cannot "
-            "tell which is right: the other cases alone show no bend. What you know of these "
-            "cases must decide."
+            "tell which is right: the other cases alone show no clear bend. What you know of "
+            "these cases must decide."
         )
     return " ".join(words + which_row(cases[:3]))
 

@@ -14,9 +14,9 @@ from ..common.errors import AptnessError, require_choice
 from ..common.progress import progress
 from ..model.fit import Fit
 from ..model.fitting import lm
+from ..model.qr import QR
 from .boxcox import boxcox, transformed
 from .filtering import FilteredFit, cochrane_orcutt
-from .influence import rstudent
 from .intervals import forecast_limits, prediction_limits
 from .resistant import resistant
 from .robust import huber
@@ -40,10 +40,19 @@ _AROUND = np.array([7.5, 8.5])  # the slope is the rise between these
 
 
 def _without_outliers(fit: Fit) -> Fit:
-    t = np.abs(rstudent(fit))
-    if 2 * fit.n * special.stdtr(fit.df_resid - 1, -t.max()) > 0.05:
+    """Drop the farthest case while it fails the Bonferroni test. On bare arrays, for speed."""
+    kept, qr = np.arange(fit.n), fit.qr
+    while True:
+        e, df = qr.residual(fit.Y[kept]), len(kept) - fit.p - 1
+        t = np.abs(e) * np.sqrt(df / ((e @ e) * (1 - qr.leverage) - e**2))
+        if 2 * len(kept) * special.stdtr(df, -t.max()) > 0.05:
+            break
+        kept = np.delete(kept, t.argmax())
+        qr = QR.of(fit.design.X[kept])
+    if len(kept) == fit.n:
         return fit
-    return _without_outliers(fit.without(rows=[fit.design.rows[t.argmax()]]))
+    design, whiten = fit.design.of_rows(kept), fit.whiten.of_rows(kept)
+    return fit.changed(design=design, y=fit.Y[kept], whiten=whiten, qr=qr)
 
 
 @dataclass(frozen=True)

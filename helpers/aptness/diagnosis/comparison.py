@@ -8,6 +8,7 @@ import pandas as pd
 
 from ..common.display import Block, Heading, p_phrase
 from ..model.fitting import FitLike
+from ..model.tables import FITTED
 from ..stats.intervals import conf_int
 from .page import Page
 from .report import Report, diagnose
@@ -77,6 +78,8 @@ class BeforeAfter(Page):
 
         reports = (self.before, self.after)
         against, orders = [r.telling_predictor for r in reports], [r.order for r in reports]
+        if against[1] == FITTED and against[0] in self.after.fit.design.variables:
+            against[1] = against[0]  # look again where the trouble was
         draw_comparison(figure, self._fits, against, orders, self._stakes_plots())
 
     def _content(self) -> tuple[str, Sequence[Block]]:

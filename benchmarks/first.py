@@ -97,7 +97,8 @@ def percent(rates: Any) -> list[str]:
 
 def departures(samples: int, rng: np.random.Generator) -> None:
     def rate(design: Design, planted: str | None) -> float:
-        right = share(lambda: first(design, planted, 150, rng) == planted, samples)
+        count = samples if planted else 4 * samples
+        right = share(lambda: first(design, planted, 150, rng) == planted, count)
         return right if planted else 1 - right
 
     rates = {name: [rate(design, p) for p in PLANTED.values()] for name, design in DESIGNS.items()}

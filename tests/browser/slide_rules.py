@@ -8,8 +8,10 @@ SHOWN = """parts => {
   const hasText = node => [...node.childNodes].some(n => n.nodeType == 3 && n.data.trim());
   const texts = within('*').filter(n => hasText(n) && seen(n))
     .filter(n => !n.closest('mjx-container, sub, sup'));
-  const size = node => parseFloat(getComputedStyle(node).fontSize)
-    * (node.offsetWidth ? node.getBoundingClientRect().width / node.offsetWidth : 1);
+  // offsetWidth is rounded, so a transform's scale is read off something wide.
+  const scale = node => node.offsetWidth > 100
+    ? node.getBoundingClientRect().width / node.offsetWidth : scale(node.parentElement);
+  const size = node => parseFloat(getComputedStyle(node).fontSize) * scale(node);
   const wide = '.cm-scroller, .jp-OutputArea-output, .jp-RenderedMarkdown, .cell, pre'
     + ', mjx-container';
   return {

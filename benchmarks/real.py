@@ -61,6 +61,7 @@ def rows(models: dict[str, Any]) -> Iterator[list[str]]:
         yield [
             name,
             f"`{spec['model']}`",
+            " or ".join(spec["first"]),
             first,
             path,
             f"**miss: {missed}**" if missed else "right",
@@ -71,5 +72,6 @@ if __name__ == "__main__":
     for which in sys.argv[1:] or MODELS:
         print(f"\n{which}")
         print_table(
-            ["Data", "Model", "First", "Remedies, and the end", "Verdict"], rows(MODELS[which])
+            ["Data", "Model", "Expected first", "First", "Remedies, and the end", "Verdict"],
+            rows(MODELS[which]),
         )

@@ -19,7 +19,12 @@ autodoc_typehints = "none"
 napoleon_use_ivar = True
 
 html_theme = "sphinx_book_theme"
-html_theme_options = {"use_download_button": False, "footer_content_items": [], "pygments_light_style": "a11y-high-contrast-light"}
+html_theme_options = {
+    "use_download_button": False,
+    "footer_content_items": [],
+    "navbar_persistent": [],
+    "pygments_light_style": "a11y-high-contrast-light",
+}
 html_context = {"default_mode": "light"}
 html_copy_source = False
 html_show_search_summary = False  # it fetches each page, which a browser refuses from disk

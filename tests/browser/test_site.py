@@ -204,8 +204,9 @@ def test_both_games_can_be_played(reader):
     ("words", "lesson"),
     [("heteroskedasticity", "04_constant_variance"), ("Cook's distance", "08_influence")],
 )
-def test_a_search_leads_through_the_glossary_to_the_lesson(reader, words, lesson):
+def test_a_search_leads_to_the_lesson_and_to_the_glossary(reader, words, lesson):
     reader.visit("search.html", f"?q={words}")
+    expect(reader.locator(f"#search-results a[href*='{lesson}']").first).to_be_visible()
     reader.locator("#search-results a[href*='glossary']").first.click()
     entry = reader.locator("section > section", has_text=re.compile(words.replace("'", ".")))
     expect(entry.locator(f"a[href*='{lesson}']").first).to_be_visible()

@@ -17,6 +17,7 @@ from aptness.explore.explorer import WIDGET
 
 from . import frames
 
+_GLOSSARY = Path(__file__).resolve().parents[2] / "docs" / "glossary.md"
 _CHECK = re.compile(r'answer = None.*\nap\.check\("([\w.]+)", answer\)')
 
 
@@ -69,8 +70,16 @@ def for_reading(notebook: Any, name: str) -> Any:
             cell.source = rest or cell.source  # myst-nb would drop an empty cell
             cell.outputs[-1] = _html(_form(found[1]))
             cell.metadata["tags"] = [] if rest else ["remove-input"]
-    notebook.cells[0].source += f"\n\n{_downloads(name, text)}"
+    notebook.cells[0].source += f"\n\n{_downloads(name, text)}\n\n{_keywords(name)}"
     return notebook
+
+
+def _keywords(name: str) -> str:
+    """The words of the glossary's entries for this lesson, so that a search for one finds it."""
+    entries = _GLOSSARY.read_text("utf-8").split("\n## ")[1:]
+    own = " ".join(entry for entry in entries if f"/{name}.ipynb" in entry)
+    words = dict.fromkeys(re.findall(r"\w{4,}", re.sub(r"\]\(.*?\)", "", own)))
+    return f"```{{eval-rst}}\n.. meta::\n   :keywords: {', '.join(words)}\n```" * bool(words)
 
 
 def _form(number: str) -> str:

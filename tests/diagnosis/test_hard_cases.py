@@ -173,9 +173,16 @@ def test_a_cubic_on_few_cases_can_still_fail():
 
 
 def test_borderline_evidence_tempers_the_headline():
-    verdict = ap.diagnose(ap.lm("dist ~ speed", ap.load("cars"))).verdict
-    assert verdict.startswith("No clear evidence")
-    assert "borderline evidence of non-normal errors" in verdict
+    reports = (ap.diagnose(ap.lm("y ~ x", ap.simulate(seed=seed))) for seed in range(30))
+    report = next(r for r in reports if not r.first and "borderline" in r.verdict)
+    assert report.verdict.startswith("No clear evidence")
+
+
+def test_there_is_no_all_clear_where_another_scale_fits_far_better():
+    report = ap.diagnose(ap.lm("dist ~ speed", ap.load("cars")))
+    assert report.first is None
+    assert "do not trust this fit yet" in report.verdict
+    assert "ap.boxcox(fit).refit(0.5)" in report.verdict
 
 
 def test_the_response_on_another_scale_is_not_an_omitted_predictor():

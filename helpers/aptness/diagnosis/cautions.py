@@ -1,4 +1,4 @@
-"""What can mislead though no assumption fails: a few cases, collinearity, and unused columns."""
+"""What can mislead though no assumption fails: a few cases, collinearity, scale, unused columns."""
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from ..model.spelling import quoted
 from ..model.tables import Variable
 from ..stats.influence import influence
 from ..stats.omitted import vif
+from . import scales
 from .independence import in_clusters
 from .problem import LEVEL, Mended, Problem, sample_of
 
@@ -47,6 +48,17 @@ def severely_collinear(fit: Fit) -> list[str]:
         return []
     plain = fit if columns == design.slopes else fit.changed(design=design.of_columns(columns))
     return [name for name in collinear(plain) if name in numeric]
+
+
+def better_scale(fit: Fit, as_code: str) -> list[str]:
+    """Several mild symptoms can share one cause. Its likelihood then shows what no screen does."""
+    sample = sample_of(fit)
+    best = next(iter(scales.search(sample, fit)), None)
+    if best is None or sample.n * np.log(sample.sse) - best.score < max(10, 0.05 * sample.n):
+        return []
+    remedy = best.as_remedy()
+    code = str(remedy.code).replace("{fit}", as_code, 1)
+    return [f"Another scale fits clearly better. {remedy.advice} Compare the answers with {code}."]
 
 
 def unused_columns(problem: Problem) -> list[str]:

@@ -103,6 +103,8 @@ class Report(Page):
         self.suspects, self.influential = fit.cases_at(self._far), fit.cases_at(self._heavy)
         self.collinear = cautions.collinear(fit)
         self._tangled = cautions.severely_collinear(fit) if self.collinear else []
+        is_ordinary = self._response is None or not self._response.needs_another_model
+        self._rescale = cautions.better_scale(fit, as_code) if is_ordinary and not found else []
         self._unused = cautions.unused_columns(problem)
         self.remarks = ([self._response.advice] if self._response else []) + self._unused
         self._dependence = independence.honest_method(problem)
@@ -205,7 +207,7 @@ class Report(Page):
             )
         if self._response is not None and self._response.needs_another_model:
             worries.append(f"A {self._response.kind} response needs another kind of model.")
-        return worries + self._unused[:1]
+        return worries + self._rescale + self._unused[:1]
 
     def to_dict(self) -> dict[str, Any]:
         """The report as plain values that ``json.dumps`` takes."""

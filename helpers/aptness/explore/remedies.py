@@ -43,8 +43,9 @@ def breakdown(*, seed: int = 0) -> Explorer:
     x = rng.uniform(1, 10, _CASES)
     y, scatter = 10 + 2 * x + 1.5 * rng.standard_normal(_CASES), rng.standard_normal((2, _CASES))
     canvas, ends = Canvas(2, width_ratios=[2, 1]), np.array([0.0, 24.0])
-    data = canvas.panel(0, "Three fits (squares: bad cases)", "X", "Y", ends, (-8, 42))
+    data = canvas.panel(0, "Three fits (bad cases go in the ring)", "X", "Y", ends, (-8, 42))
     good, spoilt = canvas.dots(data, _CASES), canvas.dots(data, _CASES, RED, "s")
+    ring = canvas.line(data, RED, ls="", marker="o", ms=60, mfc="none", alpha=0.5)
     slopes = canvas.panel(1, "Slopes (the truth is 2)", "Slope", "", (-4, 3), (-2.6, 0.6))
     slopes.set_yticks([0, -1, -2], list(_FITS))
     slopes.axvline(2, color=GREY, lw=1.2)
@@ -62,6 +63,7 @@ def breakdown(*, seed: int = 0) -> Explorer:
         xs, ys, coefficients = fitted(bad, place)
         good.set_data(xs[bad:], ys[bad:])
         spoilt.set_data(xs[:bad], ys[:bad])
+        ring.set_data(*np.transpose([_BAD_PLACES[place]]))
         for i, (b0, b1) in enumerate(coefficients):
             lines[i].set_data(ends, b0 + b1 * ends)
             marks[i].set_data([b1], [-i])

@@ -57,7 +57,7 @@ def better_scale(fit: Fit, as_code: str) -> list[str]:
     if best is None or sample.n * np.log(sample.sse) - best.score < max(10, 0.05 * sample.n):
         return []
     remedy = best.as_remedy()
-    code = str(remedy.code).replace("{fit}", as_code, 1)
+    code = remedy.code_for(as_code)
     return [f"Another scale fits clearly better. {remedy.advice} Compare the answers with {code}."]
 
 

@@ -42,6 +42,9 @@ class Remedy:
     cost: float = 0.0  # in −2 ln L: how much better it must fit, to make up for being less simple
     trial: Callable[[Fit], Fit] | None = None  # the same, with a likelihood that can be compared
 
+    def code_for(self, fit_as_code: str) -> str | None:
+        return self.code and self.code.replace("{fit}", fit_as_code, 1)
+
 
 @dataclass(frozen=True, eq=False)
 class Axis:

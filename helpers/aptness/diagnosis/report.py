@@ -95,7 +95,7 @@ class Report(Page):
         self._remedies = {kind: chooser.remedy_for(kind) for kind in found}
         self.checks: dict[str, Check] = {k: describe(k, v, problem) for k, v in verdicts.items()}
         for kind, remedy in self._remedies.items():
-            code = remedy.code and remedy.code.replace("{fit}", as_code, 1)
+            code = remedy.code_for(as_code)
             self.checks[kind] = replace(self.checks[kind], remedy=code, advice=remedy.advice)
 
         self._far = sorted(verdicts["outliers"].finding.where) if "outliers" in found else []
